@@ -5,7 +5,7 @@ is faster and more accurate than these, and they serve to check it.
 """
 
 from optionpapers.papers.li.bounds import Bounds, PiecewiseLinear, piecewise_bounds
-from optionpapers.papers.li.figures import FIGURES, economy, from_letters
+from optionpapers.papers.li.figures import FIGURES, LETTER_RANGES, economy, from_letters
 from optionpapers.papers.li.monte_carlo import Estimate, monte_carlo
 from optionpapers.papers.li.practice import two_vol_price
 from optionpapers.papers.li.quadrature import by_quadrature
@@ -19,6 +19,7 @@ from optionpapers.papers.li.straight import (
 
 __all__ = [
     "FIGURES",
+    "LETTER_RANGES",
     "Bounds",
     "Estimate",
     "Hedged",

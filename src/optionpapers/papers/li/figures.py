@@ -41,6 +41,20 @@ def from_letters(*letters: Values) -> HeterogeneousBeliefs:
     )
 
 
+#: Where the book compares its formulas with the library: a range for each of `from_letters`'
+#: arguments, in order, within the paper's ordering of patience and optimism.
+LETTER_RANGES = (
+    (0.05, 0.3),
+    (-0.02, 0.06),
+    (0.02, 0.06),
+    (-4, 0),
+    (0, 3),
+    (1, 4),
+    (0.2, 1),
+    (0, 1),
+    (0, 1),
+)
+
 #: The figures whose captions fix the wealth ratios too.
 FIGURES = {
     "2(a)": economy(0.008, 0.000002),
