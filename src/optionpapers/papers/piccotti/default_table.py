@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from optionpapers.models.black_scholes import BlackScholes
@@ -29,10 +30,47 @@ def shortcut_firm(equity_vol: Any, debt: Any, maturity: ArrayLike = MATURITY) ->
     return MertonFirm(ASSETS, asset_vol, debt, maturity, RATE)
 
 
-def cells(vol: float = VOL, maturity: float = MATURITY) -> Any:
-    """One row for each cell: the `printed` text, and the `shortcut` and `consistent` values.
+def stated_firm(
+    equity_vol: Any, debt: Any, maturity: Any = MATURITY, equity: Any = None
+) -> MertonFirm:
+    """The firm that solves (A.34) and (A.35), which hold today's `equity` fixed.
 
-    All are in basis points. The arguments depart from the paper's parameters.
+    By default that is the book equity A - D, as in the caption of Table 9.
+
+    Raises
+    ------
+    ValueError
+        If the equity is not positive.
+
+    Examples
+    --------
+    >>> from optionpapers.papers.piccotti.default_table import stated_firm
+    >>> round(stated_firm(0.45, debt=80).asset_vol, 4)
+    0.09
+    """
+    from scipy.optimize.elementwise import find_root
+
+    debt = np.asarray(debt, dtype=float)
+    equity = ASSETS - debt if equity is None else np.asarray(equity, dtype=float)
+    if np.any(equity <= 0):
+        raise ValueError(f"equity is {np.min(equity):g}; it must be positive")
+    target = np.asarray(equity_vol, dtype=float) * equity / ASSETS
+
+    def excess(vol: Any, target: Any, debt: Any, maturity: Any) -> Any:
+        return vol * BlackScholes(vol, RATE).greeks(ASSETS, debt, maturity).delta - target
+
+    # Above this volatility d1 is positive, so the delta exceeds a half.
+    even = np.sqrt(2 * np.maximum(np.log(debt / ASSETS) / maturity - RATE, 0))
+    found = find_root(excess, (target, 2 * target + even), args=(target, debt, maturity))
+    return MertonFirm(ASSETS, found.x[()], debt[()], maturity, RATE)
+
+
+def cells(vol: float = VOL, maturity: float = MATURITY) -> Any:
+    """One row for each cell: the `printed` text, and three computed values, in basis points.
+
+    `shortcut` is from `shortcut_firm`, `stated` from `stated_firm`, and `consistent` from
+    `MertonFirm.from_equity_vol`, which lets the equity move with the volatility. The arguments
+    depart from the paper's parameters.
 
     Examples
     --------
@@ -48,4 +86,5 @@ def cells(vol: float = VOL, maturity: float = MATURITY) -> Any:
     return table.assign(
         shortcut=BASIS_POINTS * shortcut_firm(observed, debt, maturity).default_probability(),
         consistent=BASIS_POINTS * consistent.default_probability(),
+        stated=BASIS_POINTS * stated_firm(observed, debt, maturity).default_probability(),
     )
