@@ -3,7 +3,9 @@ root: book/intro
 parts:
   - caption: Start here
     chapters:
+      - file: book/rules
       - file: book/black_scholes
+      - file: book/black_scholes_greeks
       - file: book/notation
   - caption: The papers
     chapters:

@@ -21,10 +21,8 @@ SHOT_HEIGHT = 1900
 
 
 def stage(pages: list[Path], folder: Path) -> None:
-    """Copy the pages into `folder` as a book of their own."""
-    for path in [*pages, Path("book/references.bib")]:
-        (folder / path).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(ROOT / path, folder / path)
+    """Copy the book into `folder`, with only these pages in its contents."""
+    shutil.copytree(ROOT / "book", folder / "book", dirs_exist_ok=True)
     (folder / "front.md").write_text("# Preview\n\n```{bibliography}\n```\n")
     chapters = [{"file": page.with_suffix("").as_posix()} for page in pages]
     contents = {"format": "jb-book", "root": "front", "chapters": chapters}

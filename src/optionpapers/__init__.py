@@ -1,25 +1,10 @@
 """The pricing library of *Option Pricing, Paper by Paper*.
 
-Importing it loads NumPy and SciPy only. What needs pandas is loaded on first use.
+Each name is loaded on first use, so that `optionpapers.symbolic` needs SymPy alone.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
-
-from optionpapers.models.asset_pair import AssetPair
-from optionpapers.models.black_scholes import BlackScholes
-from optionpapers.models.correlated_stock import CorrelatedStock
-from optionpapers.models.factors.jumps import BarndorffNielsenShephard, MertonJumps, VarianceGamma
-from optionpapers.models.factors.pricing_error import PricingErrorFactor
-from optionpapers.models.factors.rates import CIRRates
-from optionpapers.models.factors.volatility import ConstantVol, DoubleSquareRoot, Heston, SchobelZhu
-from optionpapers.models.heterogeneous_beliefs import HeterogeneousBeliefs
-from optionpapers.models.implied_vol import implied_vol
-from optionpapers.models.merton_firm import MertonFirm
-from optionpapers.models.modular import Modular
-from optionpapers.models.pricing_errors import PricingErrors
-from optionpapers.models.risk_averse import RiskAverse
-from optionpapers.models.risk_measures import ExpectedShortfall, Semideviation, StandardDeviation
 
 if TYPE_CHECKING:
     from optionpapers.market.chain import read_chain
@@ -30,17 +15,65 @@ if TYPE_CHECKING:
     from optionpapers.market.prices import read_prices
     from optionpapers.market.quotes import choose_quotes
     from optionpapers.market.report.page import write_report
+    from optionpapers.models.asset_pair import AssetPair
+    from optionpapers.models.black_scholes import BlackScholes
+    from optionpapers.models.correlated_stock import CorrelatedStock
+    from optionpapers.models.factors.jumps import (
+        BarndorffNielsenShephard,
+        MertonJumps,
+        VarianceGamma,
+    )
+    from optionpapers.models.factors.pricing_error import PricingErrorFactor
+    from optionpapers.models.factors.rates import CIRRates
+    from optionpapers.models.factors.volatility import (
+        ConstantVol,
+        DoubleSquareRoot,
+        Heston,
+        SchobelZhu,
+    )
+    from optionpapers.models.heterogeneous_beliefs import HeterogeneousBeliefs
+    from optionpapers.models.implied_vol import implied_vol
+    from optionpapers.models.merton_firm import MertonFirm
+    from optionpapers.models.modular import Modular
+    from optionpapers.models.pricing_errors import PricingErrors
+    from optionpapers.models.risk_averse import RiskAverse
+    from optionpapers.models.risk_measures import (
+        ExpectedShortfall,
+        Semideviation,
+        StandardDeviation,
+    )
 
-_IN_MARKET = {
-    "ModelDoesNotFit": "correlation_time",
-    "choose_quotes": "quotes",
-    "compare": "comparison",
-    "estimate_correlation_time": "correlation_time",
-    "find_forwards": "forwards",
-    "fit_model": "fitting",
-    "read_chain": "chain",
-    "read_prices": "prices",
-    "write_report": "report.page",
+_HOMES = {
+    "AssetPair": "models.asset_pair",
+    "BarndorffNielsenShephard": "models.factors.jumps",
+    "BlackScholes": "models.black_scholes",
+    "CIRRates": "models.factors.rates",
+    "ConstantVol": "models.factors.volatility",
+    "CorrelatedStock": "models.correlated_stock",
+    "DoubleSquareRoot": "models.factors.volatility",
+    "ExpectedShortfall": "models.risk_measures",
+    "Heston": "models.factors.volatility",
+    "HeterogeneousBeliefs": "models.heterogeneous_beliefs",
+    "MertonFirm": "models.merton_firm",
+    "MertonJumps": "models.factors.jumps",
+    "ModelDoesNotFit": "market.correlation_time",
+    "Modular": "models.modular",
+    "PricingErrorFactor": "models.factors.pricing_error",
+    "PricingErrors": "models.pricing_errors",
+    "RiskAverse": "models.risk_averse",
+    "SchobelZhu": "models.factors.volatility",
+    "Semideviation": "models.risk_measures",
+    "StandardDeviation": "models.risk_measures",
+    "VarianceGamma": "models.factors.jumps",
+    "choose_quotes": "market.quotes",
+    "compare": "market.comparison",
+    "estimate_correlation_time": "market.correlation_time",
+    "find_forwards": "market.forwards",
+    "fit_model": "market.fitting",
+    "implied_vol": "models.implied_vol",
+    "read_chain": "market.chain",
+    "read_prices": "market.prices",
+    "write_report": "market.report.page",
 }
 
 __all__ = [
@@ -78,8 +111,14 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name in _IN_MARKET:
-        return getattr(import_module(f"{__name__}.market.{_IN_MARKET[name]}"), name)
+    if name in _HOMES:
+        return globals().setdefault(
+            name, getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        )
+    if name in ("models", "numerics"):
+        for module in {home for home in _HOMES.values() if home.startswith("models")}:
+            import_module(f"{__name__}.{module}")
+        return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

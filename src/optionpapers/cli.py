@@ -27,7 +27,7 @@ def _verify(arguments: argparse.Namespace) -> int:
     from optionpapers.publishing.verify import verify
 
     root = sources.existing(arguments.book)
-    return 0 if verify(sources.pages(root, arguments.paper), root) else 1
+    return 0 if verify(sources.pages(root, arguments.paper), root, arguments.strict) else 1
 
 
 def _faults(arguments: argparse.Namespace) -> int:
@@ -64,6 +64,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     book_help = "the copy of the book to use (default: the one you are in)"
     command.add_argument("--book", type=Path, metavar="DIR", help=book_help)
+    command.add_argument(
+        "--strict", action="store_true", help="also fail on a typed equation, or an unchecked one"
+    )
     command.set_defaults(run=_verify)
 
     summary = "plant faults in the library, one at a time; exit 1 if the book's checks miss any"
@@ -94,3 +97,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, OSError) as error:
         print(f"optionpapers {arguments.command}: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        print(f"\noptionpapers {arguments.command}: stopped", file=sys.stderr)
+        return 130

@@ -3,34 +3,11 @@
 import shutil
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+from optionpapers.pages.finding import DEFAULT_FOLDER, existing, is_book, nearby, original
+
+__all__ = ["DEFAULT_FOLDER", "existing", "is_book", "nearby", "original", "pages", "working_copy"]
+
 _PARTS = ("_config.yml", "_toc.yml", "book")
-DEFAULT_FOLDER = "optionpapers-book"
-
-
-def is_book(folder: Path) -> bool:
-    """Whether `folder` holds this book's sources."""
-    return (folder / "_toc.yml").is_file() and (folder / "book" / "black_scholes.md").is_file()
-
-
-def original() -> Path:
-    """The sources that came with the package: inside a wheel, or around a checkout's src/."""
-    packaged = _PACKAGE / "_book"
-    return packaged if packaged.is_dir() else _PACKAGE.parents[1]
-
-
-def nearby() -> Path | None:
-    """The copy of the book that the reader is in, or that an earlier command made here."""
-    here = Path.cwd()
-    return next(filter(is_book, [here, here / DEFAULT_FOLDER, *here.parents]), None)
-
-
-def existing(folder: Path | None) -> Path:
-    """The book to read from: `folder`, else the reader's copy, else the package's own."""
-    root = (folder or nearby() or original()).resolve()
-    if not is_book(root):
-        raise ValueError(f"{root} does not hold the book; `optionpapers lab DIR` makes a copy")
-    return root
 
 
 def working_copy(folder: Path | None) -> Path:

@@ -1,9 +1,10 @@
 """Reduce expressions in N, n and exponentials to zero, or to something a reader can take in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
+from optionpapers.symbolic.names import Named, unfold
 from optionpapers.symbolic.normal import N, n
 
 
@@ -14,24 +15,38 @@ def canonical(expression: sp.Expr) -> sp.Expr:
 
 def residual(expression: sp.Expr) -> sp.Expr:
     """Simplify an expression that ought to vanish. Every step is an exact identity."""
-    reduced = _freeze_and_cancel(_normal_form(sp.sympify(expression).doit()))
+    expression = sp.sympify(expression).doit()
+    # What cancels whatever the names stand for need not be written out.
+    if expression.has(Named) and _freeze_and_cancel(_normal_form(expression)) == 0:
+        return sp.S.Zero
+    reduced = _freeze_and_cancel(_normal_form(unfold(expression).doit()))
     return reduced if reduced == 0 or _plainly_nonzero(reduced) else sp.simplify(reduced)
 
 
-def abbreviate(expression: sp.Expr, names: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """Write each argument of N and n that equals plus or minus a named expression by its name.
+def abbreviate(
+    expression: sp.Expr, names: Sequence[Named] | Mapping[sp.Symbol, sp.Expr]
+) -> sp.Expr:
+    """Write formulas by their names: `abbreviate(delta, [d1])` reads N(d1).
 
-    For display only: `abbreviate(delta, {d1: its_formula})` reads N(d1).
+    An argument of N or n is recognised in any form, and with either sign; elsewhere a formula must
+    stand as it was defined. A mapping from plain symbols to formulas shortens only N and n.
     """
+    formulas = names if isinstance(names, Mapping) else {name: name.formula for name in names}
 
     def shorten(call: sp.Expr) -> sp.Expr:
-        for name, formula in names.items():
+        for name, formula in formulas.items():
             for sign in (1, -1):
-                if canonical(call.args[0] - sign * formula) == 0:
+                if canonical(unfold(call.args[0] - sign * formula)) == 0:
                     return N(sign * name) if isinstance(call, N) else n(name)
         return call
 
-    return expression.xreplace({call: shorten(call) for call in expression.atoms(N, n)})
+    short = expression.xreplace({call: shorten(call) for call in expression.atoms(N, n)})
+    if isinstance(names, Mapping):
+        return short
+    # Masked, so that a name is not unfolded in the search for its own formula.
+    masks = {name: sp.Dummy() for name in {*names, *short.atoms(Named)}}
+    short = short.xreplace(masks).subs([(f.xreplace(masks), masks[k]) for k, f in formulas.items()])
+    return short.xreplace({mask: name for name, mask in masks.items()})
 
 
 def _normal_form(expression: sp.Expr) -> sp.Expr:

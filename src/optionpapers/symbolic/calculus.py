@@ -6,6 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from optionpapers.symbolic.algebra import canonical
+from optionpapers.symbolic.names import unfold
 from optionpapers.symbolic.normal import N, n
 
 
@@ -22,6 +23,7 @@ def gaussian_integral(
     ValueError
         If a term has another form, or SymPy cannot tell that its square's coefficient is negative.
     """
+    integrand, lower, upper = unfold(sp.sympify(integrand), x), sp.sympify(lower), sp.sympify(upper)
     integrand = integrand.replace(n, lambda z: n(z).rewrite(sp.exp) if z.has(x) else n(z))
     frozen = {call: sp.Dummy() for call in integrand.atoms(sp.exp) if call.has(x)}
     exponents = {dummy: call.exp for call, dummy in frozen.items()}
@@ -51,8 +53,7 @@ def _one_gaussian(
     z = sp.Dummy("z", real=True)
     coefficients = sp.Poly(polynomial.subs(x, centre + width * z), z).all_coeffs()[::-1]
     a, b = (
-        end if sp.sympify(end).is_infinite else sp.together((end - centre) / width)
-        for end in (lower, upper)
+        end if end.is_infinite else sp.together((end - centre) / width) for end in (lower, upper)
     )
 
     def edge(power: int, end: sp.Expr) -> sp.Expr:
@@ -85,6 +86,7 @@ class Process(NamedTuple):
 
 def ito(f: sp.Expr, states: Mapping[sp.Symbol, Process], time: sp.Symbol | None = None) -> Process:
     """The differential of `f`, a function of the `states` and of `time`, by Ito's lemma."""
+    f = sp.sympify(f)
     drift = sp.S.Zero if time is None else f.diff(time)
     for x, dx in states.items():
         drift += f.diff(x) * dx.drift

@@ -5,14 +5,17 @@ from functools import cache
 from typing import Any
 
 import mpmath
-import numpy as np
 import sympy as sp
+
+from optionpapers.symbolic.names import unfold
 
 _DIGITS = 40
 
 
 def seeded_points(ranges: Mapping[sp.Symbol, tuple[float, float]], count: int) -> list[Any]:
     """For each symbol an array of `count` values, one in each of as many slices of its range."""
+    import numpy as np
+
     random = np.random.default_rng(0)
     return [
         low + (high - low) * (random.permutation(count) + random.random(count)) / count
@@ -22,7 +25,14 @@ def seeded_points(ranges: Mapping[sp.Symbol, tuple[float, float]], count: int) -
 
 def evaluate(expression: sp.Expr, symbols: Sequence[sp.Symbol], columns: Sequence[Any]) -> Any:
     """The expression at each row of `columns`, computed to 40 digits and then rounded."""
+    import numpy as np
+
     return np.array(_values(expression, tuple(symbols), tuple(zip(*columns, strict=True)) or ((),)))
+
+
+def value_at(expression: Any, point: Mapping[sp.Symbol, float]) -> complex:
+    """The expression at one point, computed in the same way, with no need of NumPy."""
+    return _values(sp.sympify(expression), tuple(point), (tuple(point.values()),))[0]
 
 
 @cache
@@ -33,7 +43,7 @@ def _values(
     if unset:
         raise ValueError(f"no value is given for {', '.join(sorted(map(str, unset)))}")
     function: Callable[..., Any] = sp.lambdify(
-        symbols, expression, "mpmath", cse=True, dummify=True
+        symbols, unfold(expression), "mpmath", cse=True, dummify=True
     )
     with mpmath.workdps(_DIGITS):
         values = [complex(function(*(mpmath.mpf(float(x)) for x in row))) for row in rows]

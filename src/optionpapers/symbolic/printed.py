@@ -3,15 +3,14 @@
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-
-def matches_printed(computed: ArrayLike, printed: ArrayLike) -> NDArray[np.bool_]:
+def matches_printed(computed: Any, printed: Any) -> Any:
     """Whether each computed number rounds to the printed one.
 
     `printed` must be text, as in "0.50", because its last digit sets the tolerance.
     """
+    import numpy as np
+
     text: Any = np.asarray(printed, dtype=object)
     values = np.asarray(computed, dtype=float)
     if values.shape != text.shape:

@@ -1,19 +1,27 @@
 """A check's outcome: how it is recorded, and how it looks under a cell."""
 
+import contextlib
 import html
+import io
 import json
 import re
 import sys
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
 
 COLOURS = {
     "proved": "#18794e",
     "checked": "#1f66b8",
     "reproduced": "#7445b8",
+    "not reproduced": "#856404",
+    "refuted": "#b3306e",
     "erratum": "#b4500b",
     "in our copy": "#6b6f76",
 }
+# What a proof starts from. These are recorded like verdicts, but nothing was checked.
+PREMISES = {"assumed": "#3d5a73", "rule": "#0f6e78"}
+GRADES = {"result": "changes a result", "misprint": "misprint", "wording": "wording"}
+AGAINST = ("erratum", "refuted", "not reproduced")
 
 
 class CheckFailed(AssertionError):
@@ -22,10 +30,11 @@ class CheckFailed(AssertionError):
 
 @dataclass(frozen=True)
 class Verdict:
-    """One passed check. Text fields may hold TeX between dollar signs.
+    """One passed check, or one premise. Text fields may hold TeX between dollar signs.
 
-    `kind` is "proved", "checked", "reproduced" or "erratum". An erratum that may be a fault of
-    the text we worked from, and on which nothing in the paper depends, has `in_our_copy` set.
+    An erratum that may be a fault of the text we worked from, and on which nothing in the paper
+    depends, has `in_our_copy` set. `formula` is TeX to display, and `line` is where in its cell
+    the check was called.
     """
 
     paper: str
@@ -36,6 +45,9 @@ class Verdict:
     holds: str = ""
     changes: str = ""
     in_our_copy: bool = False
+    grade: str = ""
+    formula: str = ""
+    line: int = field(default=0, compare=False)
 
     @property
     def label(self) -> str:
@@ -45,35 +57,52 @@ class Verdict:
     @property
     def statement(self) -> str:
         """The claim, marked as the paper's own if it is one that fails."""
-        return f"In the paper: {self.claim}" if self.kind == "erratum" else self.claim
+        return f"In the paper: {self.claim}" if self.kind in AGAINST else self.claim
 
     def _repr_html_(self) -> str:
-        # Styles are inline because JupyterLab does not load the book's stylesheet.
-        line = f"{badge(self.label)} <b>{markup(self.place)}.</b> {markup(self.statement)}."
-        if self.kind == "erratum":
+        grade = f" <i>({GRADES[self.grade]})</i>" if self.grade else ""
+        line = f"{badge(self.label)}{grade} <b>{markup(self.place)}.</b> {markup(self.statement)}."
+        formula = f'<div class="math">\\[{html.escape(self.formula)}\\]</div>' * bool(self.formula)
+        if self.kind in AGAINST:
             parts = {
-                "Counterexample": self.evidence,
+                "What we get" if self.kind == "not reproduced" else "Counterexample": self.evidence,
                 "What holds": self.holds[:1].upper() + self.holds[1:],
                 "What it changes": self.changes[:1].upper() + self.changes[1:],
             }
-            line += "".join(f"<br><i>{name}:</i> {markup(text)}." for name, text in parts.items())
+            notes = (f"<i>{name}:</i> {markup(text)}." for name, text in parts.items())
+            line += (formula or "<br>") + "<br>".join(notes)
         else:
-            line += f' <span style="opacity:.75">({markup(self.evidence)})</span>'
+            aside = f' <span style="opacity:.75">({markup(self.evidence)})</span>'
+            line += aside * bool(self.evidence) + formula
         record = html.escape(json.dumps(asdict(self)))
-        style = f"border-left:3px solid {COLOURS[self.label]};padding:.15em .6em;margin:.2em 0"
-        return f'<div class="op-verdict" data-verdict="{record}" style="{style}">{line}</div>'
+        return box(self.label, line, f'class="op-verdict" data-verdict="{record}"')
 
     def __repr__(self) -> str:
-        from pylatexenc.latex2text import LatexNodes2Text
-
-        def plain(match: re.Match[str]) -> str:
-            return LatexNodes2Text().latex_to_text(match[1])
-
-        text = f"{self.label:<11} {self.place}: {self.statement} ({self.evidence})"
-        return _MATH.sub(plain, text)
+        evidence = f" ({self.evidence})" * bool(self.evidence)
+        return plain(f"{self.label:<11} {self.place}: {self.statement}{evidence}")
 
 
 _MATH = re.compile(r"\$([^$]+)\$")
+
+
+def plain(text: str) -> str:
+    """Text with its TeX turned into Unicode, where the converter is installed."""
+    try:
+        from pylatexenc.latex2text import LatexNodes2Text
+    except ImportError:
+        return text
+    return _MATH.sub(lambda match: LatexNodes2Text().latex_to_text(match[1]), text)
+
+
+def colour(label: str) -> str:
+    """The colour of a verdict or a premise; grey for anything else."""
+    return (COLOURS | PREMISES).get(label, COLOURS["in our copy"])
+
+
+def box(label: str, content: str, attributes: str) -> str:
+    """HTML with a coloured edge. Styles are inline, as JupyterLab does not load the book's."""
+    style = f"border-left:3px solid {colour(label)};padding:.15em .6em;margin:.2em 0"
+    return f'<div {attributes} style="{style}">{content}</div>'
 
 
 def markup(text: str) -> str:
@@ -85,7 +114,7 @@ def markup(text: str) -> str:
 def badge(label: str) -> str:
     """The coloured tag for a verdict."""
     style = (
-        f"background:{COLOURS[label]};color:#fff;border-radius:.3em;padding:.05em .45em;"
+        f"background:{colour(label)};color:#fff;border-radius:.3em;padding:.05em .45em;"
         "font-size:.85em;font-weight:600;white-space:nowrap"
     )
     return f'<span style="{style}">{label}</span>'
@@ -99,6 +128,18 @@ def verdicts_in(page: str) -> list[Verdict]:
 
 # While a page runs without a kernel, whoever runs it listens here.
 listeners: list[Callable[[object], None]] = []
+
+
+@contextlib.contextmanager
+def listening() -> Iterator[list[object]]:
+    """Collect what is published, and let nothing be printed."""
+    outputs: list[object] = []
+    listeners.append(outputs.append)
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):
+            yield outputs
+    finally:
+        listeners.pop()
 
 
 def publish(output: object) -> None:

@@ -1,0 +1,61 @@
+"""Run a whole page without a kernel: its cells, its `eval` roles, and each explorer's start."""
+
+import contextlib
+import time
+import traceback
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from optionpapers.pages import flow
+from optionpapers.pages.flow import Statement
+from optionpapers.symbolic.verdicts import PREMISES, CheckFailed, Verdict, listening
+
+
+@dataclass
+class PageReport:
+    """What running one page gave."""
+
+    page: Path
+    verdicts: list[Verdict] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    seconds: float = 0.0
+
+
+def execute(statement: Statement, namespace: dict[str, Any]) -> Any:
+    """Run one statement, and return its value. An explorer is drawn at its starting values."""
+    value = eval(statement.code, namespace)
+    if type(value).__name__ == "Explorer":
+        value.rehearse()
+    return value
+
+
+def run_page(page: Path) -> PageReport:
+    """Run a page from top to bottom. After a failure, what rests on it is passed over."""
+    report, started = PageReport(page), time.process_time()
+    namespace: dict[str, Any] = {"__name__": "__main__"}
+    broken: set[Statement] = set()
+    with contextlib.chdir(page.parent), listening() as outputs:
+        for statement in flow.read(page).statements:
+            if broken.intersection(statement.sources.values()):
+                broken.add(statement)
+                continue
+            try:
+                execute(statement, namespace)
+            except Exception as error:
+                broken.add(statement)
+                report.failures.append(describe(error, statement))
+                # A cell that does not parse may have been meant to define anything.
+                if isinstance(error, SyntaxError):
+                    break
+    report.verdicts = [o for o in outputs if isinstance(o, Verdict) and o.kind not in PREMISES]
+    report.seconds = time.process_time() - started
+    return report
+
+
+def describe(error: BaseException, statement: Statement) -> str:
+    """The failure, after the line of the page at which it arose."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame.lineno for frame in frames if frame.filename == statement.code.co_filename]
+    kind = "" if isinstance(error, CheckFailed) else f"{type(error).__name__}: "
+    return f"{own[-1] if own else statement.line}: {kind}{error}"
