@@ -50,6 +50,7 @@ parts:
   - caption: The market
     chapters:
       - file: book/comparison
+      - file: book/fits
       - file: book/your_data
   - caption: Reference
     chapters:
