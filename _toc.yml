@@ -20,6 +20,8 @@ parts:
           - file: book/piccotti/stochastic_volatility
           - file: book/piccotti/rates_and_jumps
           - file: book/piccotti/american
+          - file: book/piccotti/american_premium
+          - file: book/piccotti/american_expiry
           - file: book/piccotti/default
           - file: book/piccotti/exchange
           - file: book/piccotti/exercises
