@@ -12,10 +12,17 @@ parts:
       - file: book/piccotti/index
         sections:
           - file: book/piccotti/prices
+          - file: book/piccotti/dearer
           - file: book/piccotti/greeks
+          - file: book/piccotti/vegas
+          - file: book/piccotti/biases
+          - file: book/piccotti/greek_tables
+          - file: book/piccotti/vega_tables
           - file: book/piccotti/extrema
+          - file: book/piccotti/turning_points
           - file: book/piccotti/density
           - file: book/piccotti/hedging
+          - file: book/piccotti/misprints
           - file: book/piccotti/fourier
           - file: book/piccotti/stochastic_volatility
           - file: book/piccotti/rates_and_jumps
