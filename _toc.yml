@@ -30,7 +30,9 @@ parts:
           - file: book/piccotti/american_premium
           - file: book/piccotti/american_expiry
           - file: book/piccotti/default
+          - file: book/piccotti/default_table
           - file: book/piccotti/exchange
+          - file: book/piccotti/currencies
           - file: book/piccotti/exercises
       - file: book/masoliver_perello/index
         sections:
