@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from optionpapers.papers.piccotti import surfaces
+from optionpapers.papers.piccotti import call_tables, surfaces
 from optionpapers.papers.piccotti.surfaces import model
 
 CORRS, STRIKES = np.linspace(-1, 1, 9), np.arange(80, 121, 5)
@@ -113,3 +113,18 @@ def test_the_clipped_correlation_is_where_gamma_peaks():
     gammas = model(0.10, FINE[:, None]).greeks(100, STRIKES, 0.5).gamma
     found = model().gamma_maximising_corr(100, STRIKES, 0.5)
     np.testing.assert_allclose(found, FINE[gammas.argmax(axis=0)], rtol=0, atol=FINE[1] - FINE[0])
+
+
+@pytest.mark.parametrize(("number", "quantity"), call_tables.QUANTITIES.items())
+def test_a_grid_holds_the_cells_of_its_table(number, quantity):
+    values = call_tables.grid(quantity)
+    assert values.shape == (4, 9, 9)
+    cells = call_tables.cells(number)["computed"].to_numpy()
+    np.testing.assert_allclose(values[1:].ravel(), cells[-243:], rtol=1e-12, atol=1e-12)
+    if number <= 6:
+        np.testing.assert_allclose(values[0], np.tile(cells[:9], (9, 1)), rtol=1e-12)
+
+
+def test_a_grid_of_something_else_is_refused():
+    with pytest.raises(ValueError, match="must be one of price, delta"):
+        call_tables.grid("vanna")

@@ -8,6 +8,7 @@ import pandas as pd
 from optionpapers.display import Choice, Note, Slider, Table, explore
 from optionpapers.display.explorers import Explorer
 from optionpapers.models.pricing_errors import PricingErrors
+from optionpapers.numerics.arrays import FloatArray
 from optionpapers.papers.printed import printed_table
 from optionpapers.symbolic.printed import matches_printed
 
@@ -22,6 +23,9 @@ QUANTITIES = {
     7: "error_vega",
     8: "correlation_vega",
 }
+ERROR_VOLS = np.array([0, 0.10, 0.25, 0.50])
+CORRS = np.linspace(-1, 1, 9)
+STRIKES = np.arange(80, 121, 5)
 _NAMES = {7: "E, the derivative in b_{ε}", 8: "P, the derivative in ρ"}
 
 
@@ -40,6 +44,20 @@ def cells(number: int, vol: float = VOL, expiry: float = EXPIRY, kind: str = "ca
     if number == 1:
         return table.assign(computed=model.price(*contract))
     return table.assign(computed=getattr(model.greeks(*contract), QUANTITIES[number]))
+
+
+def grid(quantity: str) -> FloatArray:
+    """The call's "price", or a Greek, with an axis each for `ERROR_VOLS`, `CORRS` and `STRIKES`.
+
+    Unlike the printed tables, panel A has a row for every correlation.
+    """
+    if quantity not in QUANTITIES.values():
+        choices = ", ".join(QUANTITIES.values())
+        raise ValueError(f"quantity is {quantity!r}; it must be one of {choices}")
+    model = PricingErrors(VOL, ERROR_VOLS[:, None, None], CORRS[:, None], RATE)
+    if quantity == "price":
+        return np.asarray(model.price(SPOT, STRIKES, EXPIRY))
+    return np.asarray(getattr(model.greeks(SPOT, STRIKES, EXPIRY), quantity))
 
 
 def in_layout(table: Any, values: Any, across: str = "strike") -> Any:
