@@ -44,8 +44,13 @@ parts:
       - file: book/li/index
         sections:
           - file: book/li/equilibrium
+          - file: book/li/volatility
+          - file: book/li/shock
           - file: book/li/options
+          - file: book/li/delta
+          - file: book/li/delta_range
           - file: book/li/smiles
+          - file: book/li/local
           - file: book/li/barriers
           - file: book/li/curved
           - file: book/li/hedging
