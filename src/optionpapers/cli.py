@@ -31,13 +31,19 @@ def _verify(arguments: argparse.Namespace) -> int:
 
 
 def _faults(arguments: argparse.Namespace) -> int:
-    from optionpapers.faults import campaign, planting
+    from optionpapers.faults import book, campaign, planting
 
     modules = planting.formula_modules(arguments.modules)
     root = sources.existing(arguments.book)
     chapters = arguments.chapter or [None]
     pages = {page: None for chapter in chapters for page in sources.pages(root, chapter)}
-    return 0 if campaign.run(modules, list(pages)) else 1
+    sound = True
+    if arguments.only == "book" or not (arguments.only or arguments.modules):
+        sound &= book.run(list(pages), sources.pages(root), root)
+    if arguments.only != "book":
+        tests = root / "tests" if not arguments.chapter and (root / "tests").is_dir() else None
+        sound &= campaign.run(modules, list(pages), tests)
+    return 0 if sound else 1
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -69,13 +75,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     command.set_defaults(run=_verify)
 
-    summary = "plant faults in the library, one at a time; exit 1 if the book's checks miss any"
+    summary = "plant faults in the book and the library, one at a time; exit 1 if any is missed"
     command = commands.add_parser("faults", help=summary, description=summary)
     command.add_argument(
         "modules", nargs="*", metavar="MODULE", help="such as numerics/black (default: all)"
     )
     command.add_argument(
         "--chapter", action="append", help="use only this chapter's checks; may be repeated"
+    )
+    command.add_argument(
+        "--only", choices=["book", "library"], help="where to plant; a MODULE implies the library"
     )
     command.add_argument("--book", type=Path, metavar="DIR", help=book_help)
     command.set_defaults(run=_faults)

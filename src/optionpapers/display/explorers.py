@@ -32,12 +32,12 @@ class Explorer:
         shown = self.view(**{name: control.values[at] for (name, control), at in pairs})
         return list(shown) if isinstance(shown, Sequence) else [shown]
 
-    def rehearse(self) -> None:
+    def rehearse(self) -> str:
         """Compute and encode what is shown at the start, so that a broken explorer raises."""
         from optionpapers.display.precomputed import explorer_html
 
         panels = self.panels()
-        explorer_html(Explorer(lambda: panels, {}))
+        return explorer_html(Explorer(lambda: panels, {}))
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         if has_live_kernel():

@@ -1,1 +1,1 @@
-"""Plant faults in the library, one at a time, and count those that the book's checks catch."""
+"""Plant faults in the book and the library, one at a time, and count those that are caught."""

@@ -1,4 +1,4 @@
-"""Try every fault in a process of its own, and report what became of it."""
+"""Try every fault of the library in a process of its own, and report what became of it."""
 
 import gc
 import multiprocessing
@@ -7,34 +7,46 @@ import signal
 import sys
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from optionpapers.display.explorers import STATIC_BUILD
-from optionpapers.faults import planting
+from optionpapers.faults import planting, suite
+from optionpapers.faults.forks import in_a_fork, require_fork
 from optionpapers.faults.planting import Fault, Place
 from optionpapers.faults.probes import probe_trials
 from optionpapers.faults.trials import Trial, page_trials, time_unfaulted
 from optionpapers.numerics.arrays import thread_count
 
 CAUGHT, MISSED, HARMLESS, UNREACHED = "caught", "missed", "no result changed", "never reached"
-# A fault that no probe can see gets this many seconds of the book's quickest cells.
+# A fault that no probe can see gets this many seconds of the quickest cells and tests.
 _SECONDS_IF_HARMLESS = 0.5
-_SPARE_MEMORY = 2 << 30
 
 # Forked workers inherit these: closures over running pages cannot be pickled.
 _book: list[Trial] = []
 _probes: list[Trial] = []
 
 
-def run(modules: list[str], pages: list[Path]) -> bool:
-    """Plant every fault of these modules. True if the pages catch all that change a result."""
-    if not hasattr(os, "fork"):
-        raise ValueError("planting faults needs fork(), which this system lacks")
+def run(modules: list[str], pages: list[Path], tests: Path | None = None) -> bool:
+    """Plant every fault of these modules. True if all that change a result are caught.
+
+    The judges are the checks on `pages`, and the library's tests in the folder `tests`.
+    """
+    require_fork()
+    outcomes: dict[Fault, str] = {}
+    if tests is None:
+        outcomes = _try_all(modules, pages, [])
+    else:
+        suite.with_tests(tests, lambda items: outcomes.update(_try_all(modules, pages, items)))
+    _summarise(outcomes)
+    return not {MISSED, UNREACHED} & set(outcomes.values())
+
+
+def _try_all(modules: list[str], pages: list[Path], tests: list[Any]) -> dict[Fault, str]:
     workers = thread_count()
     os.environ.update({STATIC_BUILD: "1", "OPTIONPAPERS_THREADS": "1"})
     faults = [fault for module in modules for fault in planting.faults_in(module)]
-    _prepare(modules, pages)
+    _prepare(modules, pages, tests)
     outcomes = {}
     with multiprocessing.get_context("fork").Pool(workers) as pool:
         for fault, outcome in zip(faults, pool.imap(_outcome, faults), strict=True):
@@ -43,15 +55,14 @@ def run(modules: list[str], pages: list[Path]) -> bool:
                 print(f"{outcome}: {fault}", flush=True)
             if len(outcomes) % 100 == 0:
                 _progress(f"{len(outcomes)} of {len(faults)} faults tried")
-    _summarise(outcomes)
-    return not {MISSED, UNREACHED} & set(outcomes.values())
+    return outcomes
 
 
 def _progress(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def _prepare(modules: list[str], pages: list[Path]) -> None:
+def _prepare(modules: list[str], pages: list[Path], tests: list[Any]) -> None:
     reached: set[Place] = set()
     planting.watch(modules, reached.add)
     probes, book = probe_trials(reached), []
@@ -61,6 +72,9 @@ def _prepare(modules: list[str], pages: list[Path]) -> None:
             book += page_trials(page, reached)
         except Exception as error:
             raise ValueError(f"{page} fails with no fault planted: {error}") from error
+    if tests:
+        _progress(f"running {len(tests)} tests")
+        book += suite.trials_of(tests, reached)
     planting.watch(modules, None)
     for kept, trials in ((_probes, probes), (_book, book)):
         kept[:] = sorted(filter(time_unfaulted, trials), key=lambda trial: trial.seconds)
@@ -91,36 +105,15 @@ def _outcome(fault: Fault) -> str:
 def _noticed(fault: Fault, trials: list[Trial]) -> bool:
     """Whether any trial fails, crashes or never ends under this fault."""
 
-    def attempt() -> None:
-        _limit_memory()
+    def attempt() -> bool:
         warnings.simplefilter("ignore")
         planting.plant(fault)
         for trial in trials:
             signal.setitimer(signal.ITIMER_PROF, 3 + 30 * trial.seconds)
             trial.run()
+        return True
 
-    return bool(trials) and not _succeeds_in_a_fork(attempt)
-
-
-def _succeeds_in_a_fork(work: Callable[[], None]) -> bool:
-    child = os.fork()
-    if not child:
-        status = 1
-        try:
-            work()
-            status = 0
-        finally:
-            os._exit(status)
-    return os.waitpid(child, 0)[1] == 0
-
-
-def _limit_memory() -> None:
-    """A fault in a grid's size can ask for all the memory there is."""
-    import resource
-
-    if (sizes := Path("/proc/self/statm")).exists():
-        used = int(sizes.read_text().split()[0]) * resource.getpagesize()
-        resource.setrlimit(resource.RLIMIT_AS, (used + _SPARE_MEMORY,) * 2)
+    return bool(trials) and not in_a_fork(attempt)
 
 
 def _summarise(outcomes: dict[Fault, str]) -> None:
@@ -134,6 +127,6 @@ def _summarise(outcomes: dict[Fault, str]) -> None:
     for module, count in counts.items():
         print(f"{module:{width}}  {'  '.join(f'{count[c]:>{len(c)}}' for c in columns)}")
     print(
-        f"\n{len(outcomes):,} faults planted. The book's checks caught {total[CAUGHT]:,} of the "
+        f"\n{len(outcomes):,} faults planted. The checks caught {total[CAUGHT]:,} of the "
         f"{total[CAUGHT] + total[MISSED]:,} that changed a result."
     )

@@ -1,7 +1,6 @@
 """Find the faults that a module's formulas admit, and plant one in the running program."""
 
 import ast
-import copy
 import gc
 import importlib
 import sys
@@ -12,12 +11,11 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from optionpapers.faults.changes import CHANGES, replaced
+
 PACKAGE = Path(__file__).resolve().parents[1]
 # These validate arguments and move data about. They hold no formula.
 _PLUMBING = {"models/arguments.py", "models/base.py", "numerics/arrays.py"}
-_SYMMETRIC = {"maximum", "minimum", "max", "min", "hypot", "multiply", "add", "logaddexp", "equal"}
-_STRUCTURAL = {"isinstance", "getattr", "zip", "map", "range", "numbers", "choice", "pick"}
-_OPPOSITE = {ast.Add: ast.Sub, ast.Sub: ast.Add}
 
 # A module's path within the package, and the first line of one of its statements.
 Place = tuple[str, int]
@@ -61,7 +59,7 @@ def faults_in(module: str) -> list[Fault]:
     positions = {id(node): position for position, node in enumerate(ast.walk(tree))}
     found = []
     for statement, node, parent in _formula_nodes(tree, None):
-        for kind, change in _CHANGES.items():
+        for kind, change in CHANGES.items():
             if (changed := change(node, parent)) is not None:
                 texts = ast.unparse(node), ast.unparse(changed)
                 where = module, statement.lineno, positions[id(node)]
@@ -73,14 +71,8 @@ def plant(fault: Fault) -> None:
     """Put the fault into the loaded library, for good. No file is touched."""
     tree = _parse(fault.module)
     target = list(ast.walk(tree))[fault.node]
-
-    class Planter(ast.NodeTransformer):
-        def visit(self, node: ast.AST) -> Any:
-            if node is target:
-                return ast.copy_location(_CHANGES[fault.kind](node, None), node)
-            return self.generic_visit(node)
-
-    _install(fault.module, Planter().visit(tree))
+    tree = replaced(tree, fault.node, CHANGES[fault.kind](target, None))
+    _install(fault.module, tree)
     for statement in tree.body:
         if statement.lineno == fault.statement:
             _rebind_constants(fault.module, statement)
@@ -111,39 +103,6 @@ def _mark(holder: ast.AST, module: str) -> None:
                 _mark(statement, module)
         if marked:
             setattr(holder, field, marked)
-
-
-def _flip_sign(node: Any, parent: Any) -> Any:
-    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
-        return node.operand
-    if isinstance(node, ast.BinOp | ast.AugAssign) and type(node.op) in _OPPOSITE:
-        flipped = copy.copy(node)
-        flipped.op = _OPPOSITE[type(node.op)]()
-        return flipped
-    return None
-
-
-def _double_term(node: Any, parent: Any) -> Any:
-    def is_product(candidate: Any) -> bool:
-        return isinstance(candidate, ast.BinOp) and isinstance(candidate.op, ast.Mult | ast.Div)
-
-    if is_product(node) and not is_product(parent):
-        return ast.BinOp(ast.Constant(2), ast.Mult(), node)
-    return None
-
-
-def _swap_arguments(node: Any, parent: Any) -> Any:
-    if not isinstance(node, ast.Call) or len(node.args) < 2:
-        return None
-    name = ast.unparse(node.func).rpartition(".")[2]
-    *rest, first, second = node.args
-    plain = not any(isinstance(argument, ast.Starred) for argument in (first, second))
-    if name in _SYMMETRIC | _STRUCTURAL or not plain or ast.dump(first) == ast.dump(second):
-        return None
-    return ast.Call(node.func, [*rest, second, first], node.keywords)
-
-
-_CHANGES = {"sign": _flip_sign, "factor": _double_term, "swap": _swap_arguments}
 
 
 def _formula_nodes(node: Any, statement: Any) -> Iterator[tuple[Any, Any, Any]]:

@@ -1,8 +1,6 @@
 """Run the book once, and keep each cell that calls the library ready to be run again."""
 
 import contextlib
-import dis
-import io
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -14,7 +12,7 @@ from typing import Any
 import sympy as sp
 
 from optionpapers.faults.planting import Place
-from optionpapers.publishing.verify import code_cells
+from optionpapers.pages import flow
 from optionpapers.symbolic import Checks, verdicts
 
 
@@ -39,23 +37,12 @@ class _Cell:
 
 def clear_caches(*namespaces: dict[str, Any]) -> None:
     """Forget what the library has cached, so that a fault is not hidden by an earlier answer."""
-    kept = ("optionpapers.symbolic", "optionpapers.faults")
+    kept = ("optionpapers.symbolic", "optionpapers.pages", "optionpapers.faults")
     modules = [m for key, m in sys.modules.items() if key.startswith("optionpapers.")]
     for names in [*namespaces, *(vars(m) for m in modules if not m.__name__.startswith(kept))]:
         for value in list(names.values()):
             if hasattr(type(value), "cache_clear"):
                 value.cache_clear()
-
-
-@contextlib.contextmanager
-def _quietly() -> Iterator[list[object]]:
-    outputs: list[object] = []
-    verdicts.listeners.append(outputs.append)
-    try:
-        with contextlib.redirect_stdout(io.StringIO()):
-            yield outputs
-    finally:
-        verdicts.listeners.pop()
 
 
 def page_trials(page: Path, reached: set[Place]) -> list[Trial]:
@@ -65,11 +52,13 @@ def page_trials(page: Path, reached: set[Place]) -> list[Trial]:
     """
     namespace: dict[str, Any] = {"__name__": "__main__"}
     cells = []
-    for number, source in enumerate(code_cells(page), start=1):
-        cell = _Cell(compile(source, f"<{page.name}, cell {number}>", "exec"), dict(namespace))
+    for number, block in enumerate(flow.read(page).cells, start=1):
+        cell = _Cell(
+            compile(block.source, f"<{page.name}, cell {number}>", "exec"), dict(namespace)
+        )
         clear_caches(namespace)
         reached.clear()
-        with _quietly() as outputs:
+        with contextlib.chdir(page.parent), verdicts.listening() as outputs:
             exec(cell.code, namespace)
         cell.reaches = set(reached)
         cell.judges = any(isinstance(output, verdicts.Verdict) for output in outputs)
@@ -109,23 +98,9 @@ def _is_result(value: object) -> bool:
 def _judges_of(cell: _Cell, later: list[_Cell]) -> Iterator[_Cell]:
     live = set(cell.results)
     for other in later:
-        if other.judges and live & _reads(other.code):
+        if other.judges and live & flow.names_in(other.code)[0]:
             yield other
         live -= other.results
-
-
-def _reads(code: CodeType) -> set[str]:
-    """The global names that the code reads before it has set them."""
-    read: set[str] = set()
-    written: set[str] = set()
-    for step in dis.get_instructions(code):
-        if step.opname in ("LOAD_NAME", "LOAD_GLOBAL"):
-            read |= {step.argval} - written
-        elif step.opname == "STORE_NAME":
-            written.add(step.argval)
-        elif isinstance(step.argval, CodeType):
-            read |= _reads(step.argval) - written
-    return read
 
 
 def _replay(chain: list[_Cell], namespace: dict[str, Any]) -> Callable[[], None]:
@@ -136,7 +111,7 @@ def _replay(chain: list[_Cell], namespace: dict[str, Any]) -> Callable[[], None]
             namespace.clear()
             namespace.update(cell.before | carried)
             clear_caches(namespace)
-            with _quietly():
+            with verdicts.listening():
                 exec(cell.code, namespace)
             carried = {name: namespace[name] for name in cell.results if name in namespace}
 

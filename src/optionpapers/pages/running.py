@@ -25,9 +25,7 @@ class PageReport:
 def execute(statement: Statement, namespace: dict[str, Any]) -> Any:
     """Run one statement, and return its value. An explorer is drawn at its starting values."""
     value = eval(statement.code, namespace)
-    if type(value).__name__ == "Explorer":
-        value.rehearse()
-    return value
+    return value.rehearse() if type(value).__name__ == "Explorer" else value
 
 
 def run_page(page: Path) -> PageReport:
