@@ -37,10 +37,18 @@ parts:
       - file: book/masoliver_perello/index
         sections:
           - file: book/masoliver_perello/stock
+          - file: book/masoliver_perello/velocity
           - file: book/masoliver_perello/hedging
+          - file: book/masoliver_perello/first_price
           - file: book/masoliver_perello/price
+          - file: book/masoliver_perello/arbitrage
+          - file: book/masoliver_perello/overpricing
           - file: book/masoliver_perello/greeks
+          - file: book/masoliver_perello/risk
+          - file: book/masoliver_perello/average_hedge
           - file: book/masoliver_perello/measuring
+          - file: book/masoliver_perello/appendices
+          - file: book/masoliver_perello/exercises
       - file: book/li/index
         sections:
           - file: book/li/equilibrium
@@ -52,8 +60,13 @@ parts:
           - file: book/li/smiles
           - file: book/li/local
           - file: book/li/barriers
+          - file: book/li/straight
           - file: book/li/curved
+          - file: book/li/passage
           - file: book/li/hedging
+          - file: book/li/grid
+          - file: book/li/line_deltas
+          - file: book/li/bounds
           - file: book/li/exercises
       - file: book/wu_wang/index
         sections:
