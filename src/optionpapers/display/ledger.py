@@ -1,30 +1,21 @@
 """The ledger: every verdict of the executed pages, collected while the book is built.
 
-`{ledger} Paper` lists one paper's verdicts. Its body names the paper's numbered results, separated
-by commas, and each must have a verdict. With no paper, it counts the verdicts of every chapter.
+`{ledger} Paper` draws one paper's map. Its option `rows` names the folder that lists the paper's
+results, or its body names them, separated by commas. With no paper, it counts every chapter's verdicts.
 """
 
-import re
-from collections import Counter
-from collections.abc import Iterable
-from typing import Any, ClassVar, NamedTuple
+from pathlib import Path
+from typing import Any, ClassVar
 
 from docutils import nodes
 from sphinx.application import Sphinx
-from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from optionpapers.symbolic.verdicts import COLOURS, Verdict, badge, markup, verdicts_in
-
-_LOG = logging.getLogger(__name__)
-
-
-class Entry(NamedTuple):
-    """A verdict, and the cell that gave it."""
-
-    verdict: Verdict
-    page: str
-    anchor: str
+from optionpapers.display import ledger_tables, proof_map
+from optionpapers.pages import flow
+from optionpapers.pages.rows import Row, rows_in
+from optionpapers.pages.support import Entry
+from optionpapers.symbolic.verdicts import Verdict, verdicts_in
 
 
 class _Placeholder(nodes.General, nodes.Element):
@@ -35,102 +26,64 @@ class _Ledger(SphinxDirective):
     optional_arguments = 1
     final_argument_whitespace = True
     has_content = True
-    option_spec: ClassVar[dict[str, Any]] = {}
+    option_spec: ClassVar[dict[str, Any]] = {"rows": str}
 
     def run(self) -> list[nodes.Node]:
-        results = [item.strip() for line in self.content for item in line.split(",")]
+        names = filter(None, (item.strip() for line in self.content for item in line.split(",")))
         paper = self.arguments[0] if self.arguments else None
-        return [_Placeholder(paper=paper, results=[item for item in results if item])]
+        return [_Placeholder(paper=paper, results=list(names), rows=self.options.get("rows"))]
 
 
 def setup(app: Sphinx) -> None:
     """Register the directive and the events that fill it."""
     app.add_directive("ledger", _Ledger)
     app.connect("doctree-read", _collect)
-    app.connect("env-purge-doc", lambda app, env, page: _entries(env).pop(page, None))
-    app.connect(
-        "env-merge-info", lambda app, env, pages, part: _entries(env).update(_entries(part))
-    )
+    app.connect("env-purge-doc", lambda app, env, page: _found(env).pop(page, None))
+    app.connect("env-merge-info", _merge)
+    # Whatever else has changed, the pages that hold a ledger are written again.
+    app.connect("env-updated", lambda app, env: [p for p, (_, own) in _found(env).items() if own])
     app.connect("doctree-resolved", _fill)
 
 
-def mentions(place: str, result: str) -> bool:
-    """Whether a verdict's place names this result: "Table 1" is not in "Table 10"."""
-    return re.search(rf"(?<!\w){re.escape(result)}(?!\.?\d)", place) is not None
+def _found(env: Any) -> dict[str, tuple[list[tuple[Verdict, int]], bool]]:
+    """For each page, its verdicts with their cells' numbers, and whether it holds a ledger."""
+    return vars(env).setdefault("optionpapers_verdicts", {})
 
 
-def _entries(env: Any) -> dict[str, list[Entry]]:
-    return vars(env).setdefault("optionpapers_ledger", {})
+def _merge(app: Sphinx, env: Any, pages: list[str], part: Any) -> None:
+    _found(env).update({page: _found(part)[page] for page in pages if page in _found(part)})
 
 
 def _collect(app: Sphinx, tree: nodes.document) -> None:
     cells = [c for c in tree.findall(nodes.container) if c.get("nb_element") == "cell_code"]
-    entries = []
+    verdicts = []
     for number, cell in enumerate(cells, start=1):
-        cell["ids"].append(anchor := f"cell-{number}")
+        cell["ids"].append(f"cell-{number}")
         shown = "".join(output.astext() for output in cell.findall(nodes.raw))
-        entries += [Entry(verdict, app.env.docname, anchor) for verdict in verdicts_in(shown)]
-    _entries(app.env)[app.env.docname] = entries
+        verdicts += [(verdict, number) for verdict in verdicts_in(shown)]
+    _found(app.env)[app.env.docname] = verdicts, any(tree.findall(_Placeholder))
 
 
 def _fill(app: Sphinx, tree: nodes.document, page: str) -> None:
-    for placeholder in list(tree.findall(_Placeholder)):
-        in_order = app.env.collect_relations()
-        entries = [entry for name in in_order for entry in _entries(app.env).get(name, [])]
+    if not (placeholders := list(tree.findall(_Placeholder))):
+        return
+    homes = {
+        Entry(verdict, flow.read(Path(app.env.doc2path(name))), cell): name
+        for name in app.env.collect_relations()
+        for verdict, cell in _found(app.env).get(name, ([], False))[0]
+    }
+
+    def link(entry: Entry) -> str:
+        return f"{app.builder.get_relative_uri(page, homes[entry])}#cell-{entry.cell}"
+
+    for placeholder in placeholders:
         if paper := placeholder["paper"]:
-            own = [entry for entry in entries if entry.verdict.paper == paper]
-            table = _paper_table(app, page, paper, own, placeholder["results"])
+            rows = [Row(name) for name in placeholder["results"]]
+            if placeholder["rows"]:
+                rows += rows_in(Path(app.env.doc2path(page)).parent / placeholder["rows"])
+            premises, results = proof_map.chart(paper, rows, list(homes), Path(app.srcdir))
+            own = [entry for entry in homes if entry.verdict.paper == paper]
+            content = ledger_tables.paper_html(premises, results, own, link)
         else:
-            table = _summary([entry.verdict for entry in entries])
-        placeholder.replace_self(nodes.raw("", table, format="html"))
-
-
-def _summary(verdicts: list[Verdict]) -> str:
-    def row(name: str, own: list[Verdict]) -> list[str]:
-        counts = Counter(verdict.label for verdict in own)
-        return [name, *(str(counts[label]) for label in COLOURS)]
-
-    papers = dict.fromkeys(verdict.paper for verdict in verdicts)
-    rows = [row(markup(paper), [v for v in verdicts if v.paper == paper]) for paper in papers]
-    head = ["Chapter", *map(badge, COLOURS)]
-    table = _table(head, [*rows, row("<b>All</b>", verdicts)])
-    return f'<div style="overflow-x:auto">{table}</div>'
-
-
-def _paper_table(app: Sphinx, page: str, paper: str, own: list[Entry], results: list[str]) -> str:
-    if not own:
-        _LOG.warning("the ledger has no verdict for %s", paper, location=page)
-
-    def link(entry: Entry, text: str) -> str:
-        return (
-            f'<a href="{app.builder.get_relative_uri(page, entry.page)}#{entry.anchor}">{text}</a>'
-        )
-
-    index = []
-    for result in results:
-        found = [entry for entry in own if mentions(entry.verdict.place, result)]
-        if not found:
-            _LOG.warning("%s, %s has no verdict", paper, result, location=page)
-        first = {entry.verdict.label: entry for entry in reversed(found)}
-        badges = [link(first[label], badge(label)) for label in COLOURS if label in first]
-        index.append([markup(result), " ".join(badges)])
-    rows = [
-        [
-            link(e, markup(e.verdict.place)),
-            f"{badge(e.verdict.label)} {markup(e.verdict.statement)}.",
-        ]
-        for e in own
-    ]
-    every = _table(["Place", "Verdict"], rows)
-    if not index:
-        return every
-    folded = (
-        f"<details><summary>All {len(own)} verdicts, in reading order</summary>{every}</details>"
-    )
-    return _table(["Result", "Verdicts"], index) + folded
-
-
-def _table(head: list[str], rows: Iterable[list[str]]) -> str:
-    top = "".join(f"<th>{cell}</th>" for cell in head)
-    body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
-    return f'<table class="op-ledger"><thead><tr>{top}</tr></thead><tbody>{body}</tbody></table>'
+            content = ledger_tables.summary([entry.verdict for entry in homes])
+        placeholder.replace_self(nodes.raw("", content, format="html"))

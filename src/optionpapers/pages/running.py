@@ -9,7 +9,7 @@ from typing import Any
 
 from optionpapers.pages import flow
 from optionpapers.pages.flow import Statement
-from optionpapers.symbolic.verdicts import PREMISES, CheckFailed, Verdict, listening
+from optionpapers.symbolic.verdicts import CheckFailed, Verdict, listening
 
 
 @dataclass
@@ -46,7 +46,7 @@ def run_page(page: Path) -> PageReport:
                 # A cell that does not parse may have been meant to define anything.
                 if isinstance(error, SyntaxError):
                     break
-    report.verdicts = [o for o in outputs if isinstance(o, Verdict) and o.kind not in PREMISES]
+    report.verdicts = [output for output in outputs if isinstance(output, Verdict)]
     report.seconds = time.process_time() - started
     return report
 

@@ -4,13 +4,16 @@ import multiprocessing
 import os
 import signal
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 
 from optionpapers.display.explorers import STATIC_BUILD
 from optionpapers.numerics.arrays import thread_count
-from optionpapers.pages import flow, house_rules
+from optionpapers.pages import flow, house_rules, rows
 from optionpapers.pages.running import PageReport, run_page
+from optionpapers.pages.typed import typed_equations
+from optionpapers.publishing import sources
 from optionpapers.symbolic import verdicts
 
 __all__ = ["PageReport", "code_cells", "run_page", "verify"]
@@ -33,7 +36,7 @@ def verify(pages: list[Path], root: Path, strict: bool = False) -> bool:
     With `strict`, a breach of the house rules is a failure too.
     """
     counts: Counter[str] = Counter()
-    failures = []
+    failures, found = [], []
     print(f"Running {len(pages)} page{'s' * (len(pages) != 1)} of {root}", flush=True)
     # The longest go first, so that no core is left waiting at the end.
     queue = sorted(pages, key=lambda page: -page.stat().st_size)
@@ -55,11 +58,36 @@ def verify(pages: list[Path], root: Path, strict: bool = False) -> bool:
             print("".join(f"  {line}\n" for line in lines), end="", flush=True)
             counts.update(verdict.label for verdict in report.verdicts)
             failures += [name] * len(report.failures)
+            found += [(report.page, verdict) for verdict in report.verdicts]
     finally:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()
         pool.shutdown(cancel_futures=True)
+    for chapter in _whole_chapters(pages, root) if strict else []:
+        for failure in _chapter_breaches(chapter, pages, found):
+            print(f"FAILED      {chapter.relative_to(root).as_posix()}: {failure}")
+            failures.append(chapter.relative_to(root).as_posix())
     tally = ", ".join(f"{counts[label]} {label}" for label in verdicts.COLOURS)
     where = f" (in {', '.join(sorted(set(failures)))})" if failures else ""
     print(f"\n{tally}; {len(failures)} failed{where}")
     return not failures
+
+
+def _whole_chapters(pages: list[Path], root: Path) -> list[Path]:
+    left_out = {page.parent for page in sources.pages(root) if page not in pages}
+    return sorted({page.parent for page in pages} - left_out)
+
+
+def _chapter_breaches(
+    chapter: Path, pages: list[Path], found: list[tuple[Path, verdicts.Verdict]]
+) -> Iterator[str]:
+    own = [verdict for page, verdict in found if page.parent == chapter]
+    for name in rows.without_verdict(chapter / "ledger", own):
+        yield f"the ledger's row {name} has no verdict"
+    for row in rows.rows_in(chapter / "ledger"):
+        for _, equation in typed_equations(f"{row.says} {row.uncovered}"):
+            yield f"the ledger's row {row.name} has a typed equation: {equation}"
+    counts = [house_rules.code_lines(flow.read(page)) for page in pages if page.parent == chapter]
+    shown, hidden = map(sum, zip(*counts, strict=True))
+    if shown <= hidden:
+        yield f"it shows {shown} lines of code, and hides {hidden}"
