@@ -24,8 +24,12 @@ parts:
           - file: book/piccotti/hedging
           - file: book/piccotti/misprints
           - file: book/piccotti/fourier
+          - file: book/piccotti/factors
           - file: book/piccotti/stochastic_volatility
+          - file: book/piccotti/gaussian_volatility
+          - file: book/piccotti/correlated_error
           - file: book/piccotti/rates_and_jumps
+          - file: book/piccotti/levy_jumps
           - file: book/piccotti/american
           - file: book/piccotti/american_premium
           - file: book/piccotti/american_expiry
@@ -71,10 +75,16 @@ parts:
       - file: book/wu_wang/index
         sections:
           - file: book/wu_wang/prices
+          - file: book/wu_wang/theorems
+          - file: book/wu_wang/corollaries
           - file: book/wu_wang/greeks
+          - file: book/wu_wang/arbitrage
           - file: book/wu_wang/risk_measures
           - file: book/wu_wang/tables
+          - file: book/wu_wang/cells
+          - file: book/wu_wang/returns
           - file: book/wu_wang/contest
+          - file: book/wu_wang/dividends
           - file: book/wu_wang/exercises
   - caption: The market
     chapters:
