@@ -34,3 +34,7 @@ def test_the_far_wings_of_the_smile_rise(kind, strikes):
     seller = op.RiskAverse(0.2, 0.05, np.array([[0.02], [0.05], [0.2]]), 0.05)
     prices = seller.price(100, strikes, 0.25, kind)
     assert np.all(np.diff(op.implied_vol(prices, 100, strikes, 0.25, 0.05, kind=kind)) > 0)
+
+
+def test_a_deep_call_is_below_its_floor_when_the_stock_earns_less_than_cash():
+    assert op.RiskAverse(0.2, 0, 0.1, 0.05).price(100, 50, 1) < 100 - 50 * np.exp(-0.05)
