@@ -72,7 +72,7 @@ def _row(node: Node, link: Link) -> list[str]:
     entry, name = node.entry, markup(node.row.name)
     says = node.row.says or (entry.verdict.statement if entry else "")
     statement = f"{markup(says)}." * bool(says)
-    formulas = dict.fromkeys(e.verdict.formula for e in node.own if e.verdict.formula)
+    formulas = dict.fromkeys(e.verdict.formula for e in node.grounds if e.verdict.formula)
     if formulas:
         shown = (f'<span class="math">\\({html.escape(tex)}\\)</span>' for tex in formulas)
         statement += f'<div class="op-formula" tabindex="0">{"<br>".join(shown)}</div>'

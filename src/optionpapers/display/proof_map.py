@@ -25,6 +25,11 @@ class Node:
         return next((entry for entry in self.own if entry.verdict is verdict), None)
 
     @property
+    def grounds(self) -> list[Entry]:
+        """Its own verdicts of the kind that sets its status."""
+        return [entry for entry in self.own if entry.verdict.label == self.status]
+
+    @property
     def status(self) -> str:
         """The one word for it."""
         if self.entry:
@@ -62,15 +67,14 @@ def chart(
         if entry.verdict.kind in PREMISES
     ]
     derived = [node for node in results if node.own and node.status not in PREMISES]
-    derived.sort(key=lambda node: min(book.index(e) for e in node.own if e in checks))
+    derived.sort(key=lambda node: min(book.index(e) for e in node.grounds))
     # A statement belongs to the first row that proves something of it, so there is no circle.
     owners = {s: node for node in premises for s in support.vouched_for(node.own[0], root)}
     for node in derived:
-        own = [entry for entry in node.own if entry in checks]
-        met = {owners.get(s) for entry in own for s in support.behind(entry, root)}
+        met = {owners.get(s) for entry in node.grounds for s in support.behind(entry, root)}
         met |= {deeper for other in met if other for deeper in other.support}
         node.support = [other for other in premises + derived if other in met]
-        for statement in (s for entry in own for s in support.vouched_for(entry, root)):
+        for statement in (s for entry in node.grounds for s in support.vouched_for(entry, root)):
             owners.setdefault(statement, node)
     used = {other for node in derived for other in node.support}
     return [n for n in premises if n in used or n.own[0].verdict.paper == paper], results
