@@ -96,3 +96,9 @@ def test_risk_without_memory_is_that_of_black_scholes():
     delta = op.BlackScholes(0.3, 0.05).greeks(spots, 100, lives).delta
     risk = op.CorrelatedStock(0.3, 0, 0.05).risk(spots, 100, lives)
     assert_allclose(risk, 0.3 * spots * delta, rtol=1e-12)
+
+
+def test_two_minutes_of_memory_last_about_a_hundred():
+    minutes = np.array([10, 100])
+    shortfall = 1 - op.CorrelatedStock(3.69e-4, 2).variance(minutes) / (3.69e-4**2 * minutes)
+    assert shortfall[0] > 0.15 and 0.015 < shortfall[1] < 0.025
