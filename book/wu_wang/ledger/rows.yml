@@ -10,7 +10,7 @@ Theorem 2: The call's price when risk is the standard deviation, (12) and (13)
 Corollary 1: In a risk-neutral market the call has the Black-Scholes price, (14) and (15)
 Theorem 3: The put's price when risk is the standard deviation, (16) and (17)
 Corollary 2: In a risk-neutral market the put has the Black-Scholes price, (18) and (19)
-Remark 1: The corollaries need three assumptions where Theorem 1 needs nine; we show what the other six buy
+Remark 1: The corollaries follow without a hedge. Their risk-neutral market is a further premise, and leaves no room for a dividend
 Section 4.1: The 50ETF's loadings and rate, fitted on the first day
 Table 1: The 50ETF calls on the first day, with their three distances
 Table 2: The 50ETF puts on the first day, with their three distances
