@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lab verify lint bench faults clean
+.PHONY: book serve test lab verify lint bench faults clean
 
 book: $(READY)
 	$(BIN)/optionpapers build .
+
+serve: $(READY)
+	$(BIN)/optionpapers serve . $(ARGS)
 
 test: $(READY)
 	$(BIN)/python -m pytest $(ARGS)

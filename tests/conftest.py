@@ -1,12 +1,16 @@
+import shutil
 import subprocess
 import sys
 
 import page_audit
 import pytest
 
+from optionpapers.publishing import sources
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+    parser.addoption("--book", help="keep the built book in this folder, so that a rerun is quick")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -41,3 +45,34 @@ def run():
         return done
 
     return command
+
+
+@pytest.fixture(scope="session")
+def small_book():
+    """Makes a reader's copy whose contents list only these pages, the first as the front page."""
+
+    def make(folder, *pages):
+        book = sources.working_copy(folder)
+        pages = [*pages, "bibliography"]
+        chapters = ", ".join(f"{{file: book/{page}}}" for page in pages[1:])
+        contents = f"format: jb-book\nroot: book/{pages[0]}\nchapters: [{chapters}]\n"
+        (book / "_toc.yml").write_text(contents)
+        return book
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def edit():
+    def replace(page, old, new):
+        text = page.read_text("utf-8")
+        assert old in text
+        page.write_text(text.replace(old, new, 1), "utf-8")
+
+    return replace
+
+
+@pytest.fixture(scope="session")
+def npm():
+    if shutil.which("npm") is None:
+        pytest.skip("running cells in the page needs npm on PATH")

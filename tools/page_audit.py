@@ -2,8 +2,11 @@
 
 import json
 import shutil
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
@@ -30,9 +33,27 @@ def chromium() -> Iterator[Any]:
         browser.close()
 
 
+class _Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *arguments: Any) -> None:
+        pass
+
+
 @contextmanager
-def opened(browser: Any, path: Path, **options: Any) -> Iterator[tuple[Any, list[str]]]:
-    """The page with its maths typeset, and a growing list of its errors and outside requests."""
+def hosted(folder: Path) -> Iterator[str]:
+    """The address of a plain static host for this folder, on loopback."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_Quiet, directory=str(folder))) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+@contextmanager
+def opened(browser: Any, path: Path | str, **options: Any) -> Iterator[tuple[Any, list[str]]]:
+    """A file or an address with its maths typeset, and a list of its errors and outside requests."""
+    address = path.resolve().as_uri() if isinstance(path, Path) else path
+    home = "/".join(address.split("/")[:3]) + "/"
     context = browser.new_context(**{"viewport": DESKTOP, **options})
     context.set_default_timeout(120_000)
     page, faults = context.new_page(), []
@@ -46,14 +67,20 @@ def opened(browser: Any, path: Path, **options: Any) -> Iterator[tuple[Any, list
         if message.type == "error" and "webfonts/fa-" not in message.text + str(message.location):
             faults.append(f"console: {message.text}")
 
-    context.route(lambda url: url.startswith(("http", "ws")), refuse)
+    context.route(lambda url: url.startswith("http") and not url.startswith(home), refuse)
     page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
     page.on("console", on_console)
     page.add_init_script(path=_PROBES)
-    page.goto(path.resolve().as_uri())
+    page.goto(address)
     page.evaluate("() => window.MathJax?.startup?.promise")
     yield page, faults
     context.close()
+
+
+def outcome(page: Any) -> str:
+    """Wait until a run of cells has ended, and return what the page says of it."""
+    page.locator('.op-bar:is([data-state="ok"], [data-state="failed"])').wait_for()
+    return page.locator('.op-bar [role="status"]').inner_text()
 
 
 def bring_into_view(explorer: Any) -> None:

@@ -19,6 +19,12 @@ def _build(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _serve(arguments: argparse.Namespace) -> int:
+    from optionpapers.publishing.serve import serve
+
+    return serve(sources.working_copy(arguments.folder), arguments.port, not arguments.no_browser)
+
+
 def _lab(arguments: argparse.Namespace) -> int:
     return build.lab(sources.working_copy(arguments.folder), arguments.passed_on)
 
@@ -53,15 +59,19 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", dest="command", required=True)
     folder_help = (
         f"the book's folder (default: the one you are in, else ./{sources.DEFAULT_FOLDER}); "
-        "missing files are copied in, and yours are never overwritten"
+        "it is made or brought up to date, and no file that you have edited is touched"
     )
     for name, run, summary in [
-        ("build", _build, "run every cell and write the HTML book"),
+        ("build", _build, "run the cells that need it, and write the HTML book"),
+        ("serve", _serve, "build the book, and open it with a kernel behind every cell"),
         ("lab", _lab, "open the chapters in JupyterLab; options after -- go to JupyterLab"),
     ]:
         command = commands.add_parser(name, help=summary, description=summary)
         command.add_argument("folder", nargs="?", type=Path, metavar="DIR", help=folder_help)
         command.set_defaults(run=run)
+        if name == "serve":
+            command.add_argument("--port", type=int, default=8866, help="the first port to try")
+            command.add_argument("--no-browser", action="store_true", help="only print the address")
 
     summary = "run the book's checks and print their verdicts; exit 1 if any fails"
     command = commands.add_parser("verify", help=summary, description=summary)

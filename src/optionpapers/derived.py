@@ -10,7 +10,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-from optionpapers.pages.loading import results
+from optionpapers.pages.loading import load, page_named
 
 __path__: list[str] = []
 
@@ -36,7 +36,7 @@ def _result(page: str, name: str) -> Any:
     # Tools probe every loaded module for such names, which must not run a page.
     if name.startswith("_"):
         raise AttributeError(name)
-    found = results(page)
+    found = load(page_named(page)).names
     if name not in found:
         raise ImportError(f"no derivation cell of {page}.md defines {name!r}")
     return found[name]

@@ -29,6 +29,7 @@ class Slider(Control):
             whole = isinstance(value, int | np.integer)
             return int(value) if whole else float(f"{round(value, 14):.12g}") + 0.0
 
+        self.format = format
         numbers = [tidy(value) for value in values]
         super().__init__(label, numbers, [f"{v:{format}}" for v in numbers], tidy(start))
 

@@ -29,7 +29,11 @@ class Explorer:
         if positions is None:
             positions = [control.start for control in self.controls.values()]
         pairs = zip(self.controls.items(), positions, strict=True)
-        shown = self.view(**{name: control.values[at] for (name, control), at in pairs})
+        return self.panels_at({name: control.values[at] for (name, control), at in pairs})
+
+    def panels_at(self, values: Mapping[str, Any]) -> list[Panel]:
+        """What is shown for these values, which need not be among the controls' positions."""
+        shown = self.view(**values)
         return list(shown) if isinstance(shown, Sequence) else [shown]
 
     def rehearse(self) -> str:

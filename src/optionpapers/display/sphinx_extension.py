@@ -1,4 +1,4 @@
-"""The Sphinx extension: the explorers' assets, the ledger, and notebook downloads."""
+"""The Sphinx extension: it runs the pages, and adds explorers, Run buttons and the ledger."""
 
 import os
 import shutil
@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 
-from optionpapers.display import ledger
+from optionpapers.display import executed, ledger, runnable
 from optionpapers.display.explorers import STATIC_BUILD
 from optionpapers.display.precomputed import STATIC, plotly_script
+from optionpapers.publishing.additions import missing_references
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -23,10 +25,13 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_css_file("explorer.css")
     app.add_css_file("book.css")
     app.connect("builder-inited", _copy_assets)
+    app.connect("config-inited", _add_references)
     app.connect("doctree-read", _name_solutions)
+    app.connect("doctree-read", _unlink_omitted)
     app.connect("html-page-context", _add_scripts)
     app.connect("html-page-context", _offer_notebook)
-    ledger.setup(app)
+    for part in (executed, ledger, runnable):
+        part.setup(app)
     # These act only once every page is read, but do not declare that they are safe.
     for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
         app.setup_extension(name)
@@ -46,6 +51,19 @@ def _name_solutions(app: Sphinx, tree: nodes.document) -> None:
     for cell in tree.findall(nodes.container):
         if cell.get("hide_mode") == "all":
             cell["prompt_show"], cell["prompt_hide"] = "Show a solution", "Hide the solution"
+
+
+def _add_references(app: Sphinx, config: Any) -> None:
+    root = Path(app.srcdir)
+    if extra := missing_references(root, [root / name for name in config.bibtex_bibfiles or []]):
+        config.bibtex_bibfiles = [*config.bibtex_bibfiles, str(extra)]
+
+
+def _unlink_omitted(app: Sphinx, tree: nodes.document) -> None:
+    """A link to a page that exists, but that the reader's contents leave out, is plain text."""
+    for link in list(tree.findall(addnodes.pending_xref)):
+        if link["refdomain"] == "doc" and link["reftarget"] not in app.env.found_docs:
+            link.replace_self(link.children)
 
 
 def _add_scripts(

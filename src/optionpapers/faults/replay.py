@@ -78,7 +78,7 @@ class Replay:
         """The names as they stood before this statement."""
         names: dict[str, Any] = {"__name__": "__main__"}
         for statement in self.page.statements[: self.page.statements.index(start)]:
-            names |= _copies(self.clean[statement].names)
+            names |= flow.copies(self.clean[statement].names)
         return names
 
     def attempt(
@@ -129,7 +129,7 @@ class Replay:
                 outcome.fate == CAUGHT and statement not in wanted
             )
             if not reached or spared:
-                self.namespace.update(_copies(clean.names))
+                self.namespace.update(flow.copies(clean.names))
                 changed -= statement.writes
                 continue
             signal.setitimer(signal.ITIMER_PROF, 4 + 10 * clean.seconds)
@@ -189,17 +189,13 @@ class Replay:
         texts = [verdict.evidence for verdict in verdicts if verdict.kind == "erratum"]
         if statement.block.kind == "eval" or isinstance(value, str):
             texts += [] if isinstance(value, Inline) else [str(value)]
-        names = _copies({k: self.namespace[k] for k in statement.writes if k in self.namespace})
+        names = flow.copies({k: self.namespace[k] for k in statement.writes if k in self.namespace})
         proofs = [verdict for verdict in verdicts if verdict.kind == "proved"]
         return Effect(names, formulas, texts, proofs, time.process_time() - started)
 
 
 def _give_up(*_: object) -> None:
     raise _OutOfTime
-
-
-def _copies(names: Mapping[str, Any]) -> dict[str, Any]:
-    return {k: copy.copy(v) if type(v) in (list, dict, set) else v for k, v in names.items()}
 
 
 def _same(new: Any, old: Any) -> bool:

@@ -1,9 +1,13 @@
 """Find the copy of the book that the reader means."""
 
+import re
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 DEFAULT_FOLDER = "optionpapers-book"
+# Where an upgrade puts the newer text of a file that the reader has edited.
+NEWER = Path(".optionpapers/newer")
+_CHAINED = re.compile(r"optionpapers\.derived|\.assume\(|\.rule\(")
 
 
 def is_book(folder: Path) -> bool:
@@ -32,5 +36,13 @@ def existing(folder: Path | None) -> Path:
 
 
 def page_path(root: Path, name: str) -> Path:
-    """The file that holds the results of a page, such as "piccotti/prices"."""
-    return root / "book" / f"{name}.md"
+    """The file that holds the results of a page, such as "piccotti/prices".
+
+    A page of the first release names no results. If the reader has edited one, and so kept it
+    through an upgrade, they are taken from its newer text.
+    """
+    newer = root / NEWER / "book" / f"{name}.md"
+    own = root / "book" / f"{name}.md"
+    if newer.is_file() and own.is_file() and not _CHAINED.search(own.read_text("utf-8")):
+        return newer
+    return own

@@ -5,13 +5,15 @@ and what a planted fault can reach.
 """
 
 import ast
+import copy
 import dis
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from types import CodeType
+from typing import Any
 
 from optionpapers.pages.parsing import Block, blocks
 
@@ -19,6 +21,8 @@ DERIVED = "optionpapers.derived."
 NUMERIC_CHECKS = {
     *("agrees", "close", "simulated", "holds", "reproduced", "refuted", "not_reproduced")
 }
+# Texts that stand in for files: the pages as a reader has edited them in the HTML book.
+unsaved: dict[Path, str] = {}
 _SYMBOLIC = ("sympy.", "mpmath.", "optionpapers.symbolic.", DERIVED)
 _MUTATORS = {"append", "extend", "insert", "update", "add", "setdefault", "pop", "remove"}
 
@@ -68,6 +72,11 @@ class Page:
         return [block for block in self.blocks if block.kind == "cell"]
 
     @property
+    def units(self) -> list[Block]:
+        """All that can be run: the code cells and the `eval` roles."""
+        return [block for block in self.blocks if block.kind != "prose"]
+
+    @property
     def derivation(self) -> list[Statement]:
         """The statements of the cells that need SymPy alone."""
         cells = set(self.cells) - self.library
@@ -81,7 +90,7 @@ class Page:
 
 def read(path: Path) -> Page:
     """The page in this file, as it now stands."""
-    return trace(path, path.read_text("utf-8-sig"))
+    return trace(path, unsaved[path] if path in unsaved else path.read_text("utf-8-sig"))
 
 
 @lru_cache(maxsize=512)
@@ -114,6 +123,23 @@ def ancestors(statements: Iterable[Statement]) -> set[Statement]:
             found.add(statement)
             queue += statement.sources.values()
     return found
+
+
+def needs(page: Page, unit: Block) -> list[Block]:
+    """The cells that must run before this cell or role can, in order."""
+    found = {unit}
+    for statement in reversed(page.statements):
+        if statement.block in found:
+            found |= {source.block for source in statement.sources.values()}
+        # There is no telling which names `import *` sets.
+        elif statement.line < unit.line and _imports_all(statement.node):
+            found.add(statement.block)
+    return [cell for cell in page.cells if cell in found and cell != unit]
+
+
+def copies(names: Mapping[str, Any]) -> dict[str, Any]:
+    """These names, safe from a later statement that adds to a list, a dictionary or a set."""
+    return {k: copy.copy(v) if type(v) in (list, dict, set) else v for k, v in names.items()}
 
 
 def called(call: ast.Call) -> str:
@@ -154,6 +180,10 @@ def _statements(block: Block, filename: str) -> Iterator[Statement]:
     for node, code in zip(nodes, codes, strict=True):
         reads, writes = names_in(code)
         yield Statement(block, node, code, reads, writes | (reads & _mutated(node)))
+
+
+def _imports_all(node: ast.stmt) -> bool:
+    return isinstance(node, ast.ImportFrom) and node.names[0].name == "*"
 
 
 def _mutated(statement: ast.stmt) -> set[str]:

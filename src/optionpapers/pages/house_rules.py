@@ -41,6 +41,8 @@ def _prose(page: Page) -> _Found:
 
 
 def _layout(page: Page) -> _Found:
+    if page.blocks[0].line == 1:
+        yield 1, "a notebook opens with front matter, between two lines of ---"
     for cell in page.cells:
         for number, line in enumerate(cell.source.splitlines(), start=cell.line):
             if len(line) > _LINE_LENGTH:
@@ -60,7 +62,7 @@ def _strings(statement: Statement) -> _Found:
     for call in statement.calls("proved", "erratum"):
         labels += [k.value for k in call.keywords if k.arg in ("printed", "name")]
     for label in [key for item in labels for key in getattr(item, "keys", [item])]:
-        if (text := _text(label)) is not None and not is_notation(text):
+        if (text := _text(label)) is not None and not (text.isalpha() or is_notation(text)):
             yield label.lineno, f"a name must be notation, not a formula: {text}"
     for call in statement.calls("latex", "Math", "Latex", "Markdown"):
         yield call.lineno, "typeset with `tex` or `show`"

@@ -4,19 +4,30 @@ A page is run again only if its text has changed, or that of a page which it loa
 """
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from optionpapers.pages import finding, flow
 from optionpapers.pages.flow import Page, Statement
-from optionpapers.symbolic.verdicts import CheckFailed, listening
+from optionpapers.symbolic.verdicts import CheckFailed, count_proofs, listening
 
-_loaded: dict[Path, tuple[list[str], dict[str, Any]]] = {}
+
+class Loaded(NamedTuple):
+    """The texts that a page's results came from, its names, and how many proofs it made."""
+
+    texts: list[str]
+    names: dict[str, Any]
+    proofs: int
+
+
+loaded: dict[Path, Loaded] = {}
+# Where each page's results are, while the HTML book runs cells. Otherwise the folder tells.
+pinned: dict[str, Path] = {}
 
 
 def page_named(name: str, root: Path | None = None) -> Page:
     """The reader's copy of a page, such as "piccotti/prices"."""
-    path = finding.page_path(root or finding.existing(None), name)
-    if not path.is_file():
+    path = pinned.get(name) or finding.page_path(root or finding.existing(None), name)
+    if path not in flow.unsaved and not path.is_file():
         raise ImportError(f"there is no page {path} to load results from")
     return flow.read(path)
 
@@ -33,27 +44,27 @@ def upstream(page: Page, root: Path | None = None, route: tuple[Path, ...] = ())
     return list(dict.fromkeys(found))
 
 
-def results(name: str) -> dict[str, Any]:
-    """The names that a page's derivation cells define.
+def load(page: Page) -> Loaded:
+    """What a page's derivation cells define.
 
     Raises
     ------
     CheckFailed
         If a proof on that page fails, or a cell cannot be run.
     """
-    page = page_named(name)
     texts = [earlier.text for earlier in (*upstream(page), page)]
-    if page.path not in _loaded or _loaded[page.path][0] != texts:
-        namespace: dict[str, Any] = {"__name__": "__main__"}
-        for statement in without_answers(page):
-            try:
-                with listening():
-                    eval(statement.code, namespace)
-            except Exception as error:
-                kind = "" if isinstance(error, CheckFailed) else f"{type(error).__name__}: "
-                raise CheckFailed(f"{name}.md, line {statement.line}: {kind}{error}") from None
-        _loaded[page.path] = texts, namespace
-    return _loaded[page.path][1]
+    if page.path not in loaded or loaded[page.path].texts != texts:
+        names: dict[str, Any] = {"__name__": "__main__"}
+        with listening() as outputs:
+            for statement in without_answers(page):
+                try:
+                    eval(statement.code, names)
+                except Exception as error:
+                    kind = "" if isinstance(error, CheckFailed) else f"{type(error).__name__}: "
+                    where = f"{page.path.parent.name}/{page.path.name}, line {statement.line}"
+                    raise CheckFailed(f"{where}: {kind}{error}") from None
+        loaded[page.path] = Loaded(texts, names, count_proofs(outputs))
+    return loaded[page.path]
 
 
 def without_answers(page: Page) -> list[Statement]:

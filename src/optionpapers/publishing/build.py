@@ -1,12 +1,19 @@
 """Build the HTML book, and open its chapters in JupyterLab."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 from optionpapers.numerics.arrays import thread_count
+from optionpapers.pages import flow
+from optionpapers.pages.outputs import digest
+from optionpapers.publishing.additions import completed_contents
+from optionpapers.publishing.copies import is_hidden
+
+_TARGET = re.compile(r"^(?:#+ .*|\(.*\)=|:(?:name|label): .*)$", re.MULTILINE)
 
 
 def _use_this_python() -> None:
@@ -14,44 +21,53 @@ def _use_this_python() -> None:
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
 
-def _adjust_toolchain() -> None:
-    """Two settings for which Sphinx and MyST-NB have no option."""
-    import sphinx.builders
-    import zmq
-    from jupyter_client import AsyncKernelManager
-
-    # Sphinx deals pages out by the dozen, which leaves a core idle when some take far longer.
-    vars(sphinx.builders)["make_chunks"] = lambda pages, workers: [[page] for page in pages]
-    # Otherwise every kernel warns that its local connection is not encrypted.
-    encryption = AsyncKernelManager.class_traits().get("transport_encryption")
-    if encryption is not None and zmq.has("curve"):
-        encryption.default_value = "auto"
-
-
 def build(root: Path) -> Path | None:
-    """Execute every cell and write the HTML. Returns the front page, or None on any warning."""
+    """Run what has changed, and write the HTML. Returns the front page, or None on any warning."""
     from jupyter_book.sphinx import build_sphinx
 
     _use_this_python()
-    _adjust_toolchain()
     output = root / "_build"
-    # Sphinx cannot see a change in the library, and would reuse a page whose cell had failed.
-    for stale in ("html", ".doctrees", "jupyter_execute"):
-        shutil.rmtree(output / stale, ignore_errors=True)
+    output.mkdir(exist_ok=True)
+    contents = completed_contents(root)
+    # Sphinx warns only of the pages that it reads. So it reads them all again unless the last
+    # build passed, and whatever a link or a citation may point to is as it was then.
+    stamp, outline = output / "passed", _outline(root, contents)
+    if not stamp.is_file() or stamp.read_text() != outline or not (output / "html").is_dir():
+        for stale in ("html", ".doctrees", "jupyter_execute"):
+            shutil.rmtree(output / stale, ignore_errors=True)
+    stamp.unlink(missing_ok=True)
     status = build_sphinx(
         root,
         output / "html",
         noconfig=True,
         path_config=root / "_config.yml",
-        confoverrides={
-            "external_toc_path": (root / "_toc.yml").as_posix(),
-            "latex_individualpages": False,
-        },
+        confoverrides={"external_toc_path": contents.as_posix(), "latex_individualpages": False},
         warningiserror=True,
         keep_going=True,
         jobs=thread_count(),
     )
-    return output / "html" / "index.html" if status == 0 else None
+    if isinstance(status, KeyboardInterrupt):
+        raise status
+    if status != 0:
+        return None
+    stamp.write_text(outline)
+    return output / "html" / "index.html"
+
+
+def _outline(root: Path, contents: Path) -> str:
+    """A fingerprint of the book's files, headings and labels, and of the code that lays it out."""
+    files = [p for p in sorted((root / "book").rglob("*")) if not is_hidden(p, root)]
+    prose = (
+        b.source
+        for p in files
+        if p.suffix == ".md"
+        for b in flow.read(p).blocks
+        if b.kind == "prose"
+    )
+    targets = [line for text in prose for line in _TARGET.findall(text)]
+    layout = sorted(Path(__file__).parents[1].glob("display/*.py"))
+    whole = [root / "_config.yml", contents, *(p for p in files if p.suffix == ".bib"), *layout]
+    return digest(files, targets, [path.read_bytes() for path in whole], shutil.which("npm"))
 
 
 def lab(root: Path, options: list[str]) -> int:

@@ -1,16 +1,13 @@
 """Run the chapters' cells without a kernel, and report their verdicts."""
 
-import multiprocessing
 import os
-import signal
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 
 from optionpapers.display.explorers import STATIC_BUILD
 from optionpapers.numerics.arrays import thread_count
-from optionpapers.pages import flow, house_rules, rows
+from optionpapers.pages import flow, house_rules, rows, workers
 from optionpapers.pages.running import PageReport, run_page
 from optionpapers.pages.typed import typed_equations
 from optionpapers.publishing import sources
@@ -24,10 +21,9 @@ def code_cells(page: Path) -> list[str]:
     return [cell.source for cell in flow.read(page).cells]
 
 
-def _start_worker() -> None:
+def _run(page: Path) -> PageReport:
     os.environ[STATIC_BUILD] = "1"
-    # Ctrl-C is the parent's to handle.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return run_page(page)
 
 
 def verify(pages: list[Path], root: Path, strict: bool = False) -> bool:
@@ -38,31 +34,20 @@ def verify(pages: list[Path], root: Path, strict: bool = False) -> bool:
     counts: Counter[str] = Counter()
     failures, found = [], []
     print(f"Running {len(pages)} page{'s' * (len(pages) != 1)} of {root}", flush=True)
-    # The longest go first, so that no core is left waiting at the end.
-    queue = sorted(pages, key=lambda page: -page.stat().st_size)
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(min(thread_count(), len(pages)), initializer=_start_worker)
-    try:
-        running = [pool.submit(run_page, page) for page in queue]
-        for done, future in enumerate(as_completed(running), start=1):
-            report = future.result()
-            name = report.page.relative_to(root).as_posix()
-            note = f"{report.seconds:.1f} s"
-            if strict:
-                page = flow.read(report.page)
-                report.failures += house_rules.breaches(page, root)
-                note += "; lines of code: {} shown, {} hidden".format(*house_rules.code_lines(page))
-            print(f"\n[{done}/{len(pages)}] {name} ({note})")
-            failed = (f"FAILED      {name}:{failure}" for failure in report.failures)
-            lines = [*map(repr, report.verdicts), *failed]
-            print("".join(f"  {line}\n" for line in lines), end="", flush=True)
-            counts.update(verdict.label for verdict in report.verdicts)
-            failures += [name] * len(report.failures)
-            found += [(report.page, verdict) for verdict in report.verdicts]
-    finally:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.kill()
-        pool.shutdown(cancel_futures=True)
+    for done, (_, report) in enumerate(workers.each(_run, pages, thread_count()), start=1):
+        name = report.page.relative_to(root).as_posix()
+        note = f"{report.seconds:.1f} s"
+        if strict:
+            page = flow.read(report.page)
+            report.failures += house_rules.breaches(page, root)
+            note += "; lines of code: {} shown, {} hidden".format(*house_rules.code_lines(page))
+        print(f"\n[{done}/{len(pages)}] {name} ({note})")
+        failed = (f"FAILED      {name}:{failure}" for failure in report.failures)
+        lines = [*map(repr, report.verdicts), *failed]
+        print("".join(f"  {line}\n" for line in lines), end="", flush=True)
+        counts.update(verdict.label for verdict in report.verdicts)
+        failures += [name] * len(report.failures)
+        found += [(report.page, verdict) for verdict in report.verdicts]
     for chapter in _whole_chapters(pages, root) if strict else []:
         for failure in _chapter_breaches(chapter, pages, found):
             print(f"FAILED      {chapter.relative_to(root).as_posix()}: {failure}")

@@ -6,8 +6,9 @@ import io
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, field
+from importlib import import_module
 
 COLOURS = {
     "proved": "#18794e",
@@ -120,6 +121,11 @@ def badge(label: str) -> str:
     return f'<span style="{style}">{label}</span>'
 
 
+def count_proofs(outputs: Iterable[object]) -> int:
+    """How many of these outputs are proofs."""
+    return sum(isinstance(output, Verdict) and output.kind == "proved" for output in outputs)
+
+
 def verdicts_in(page: str) -> list[Verdict]:
     """The verdicts that a piece of rendered HTML carries."""
     records = re.findall(r'data-verdict="([^"]*)"', page)
@@ -148,6 +154,6 @@ def publish(output: object) -> None:
     if listeners:
         listeners[-1](output)
     elif ipython is not None and ipython.get_ipython() is not None:
-        ipython.display.display(output)
+        import_module("IPython.display").display(output)
     else:
         print(output)
