@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+import sympy as sp
 
 import optionpapers as op
+from optionpapers.derived.piccotti import prices
 from optionpapers.papers.piccotti import surfaces
 from optionpapers.papers.piccotti.surfaces import model
+from optionpapers.symbolic import Checks
 
 STRIKES = np.arange(80, 121, 5)
 ERROR_VOLS = np.array([0, 0.10, 0.25, 0.50])
@@ -15,6 +18,16 @@ ERROR_VOLS = np.array([0, 0.10, 0.25, 0.50])
 def table_1():
     """Axes: panel, correlation, strike."""
     return model(ERROR_VOLS[:, None, None], np.linspace(-1, 1, 9)[:, None]).price(100, STRIKES, 0.5)
+
+
+def test_the_observed_vol_is_the_derived_one():
+    Checks("Piccotti").agrees(
+        "Proposition 1",
+        "The quote's volatility",
+        sp.sqrt(prices.variance),
+        lambda *parameters: op.PricingErrors(*parameters).observed_vol(),
+        {prices.b: (0.05, 0.6), prices.b_e: (0, 0.6), prices.rho: (-1, 1)},
+    )
 
 
 def test_the_added_value_peaks_near_the_money_and_grows_with_expiry():
