@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 import optionpapers as op
-from optionpapers.derived.piccotti import prices
+from optionpapers.derived.piccotti.prices import b, b_e, rho, variance
 from optionpapers.papers.piccotti import surfaces
 from optionpapers.papers.piccotti.surfaces import model
 from optionpapers.symbolic import Checks
@@ -24,9 +24,9 @@ def test_the_observed_vol_is_the_derived_one():
     Checks("Piccotti").agrees(
         "Proposition 1",
         "The quote's volatility",
-        sp.sqrt(prices.variance),
+        sp.sqrt(variance),
         lambda *parameters: op.PricingErrors(*parameters).observed_vol(),
-        {prices.b: (0.05, 0.6), prices.b_e: (0, 0.6), prices.rho: (-1, 1)},
+        {b: (0.05, 0.6), b_e: (0, 0.6), rho: (-1, 1)},
     )
 
 
