@@ -9,6 +9,7 @@ import optionpapers as op
 from optionpapers.market.fitting import MODELS, Fit
 from optionpapers.papers.wu_wang.chains import chain
 from optionpapers.symbolic import Checks, unfold
+from optionpapers.symbolic.exercises import judge
 
 PLAIN, ERRORS, MEMORY, BELIEFS, AVERSE = MODELS
 check = Checks("Four models")
@@ -118,3 +119,14 @@ def test_pricing_errors_fit_the_index_exactly_as_black_scholes_does():
     for sample in ("in sample", "held out"):
         rmse = errors[sample].price_rmse
         assert rmse[ERRORS] == pytest.approx(rmse[PLAIN], rel=1e-7)
+
+
+def test_the_exercises_accept_the_right_answers_and_no_multiple_of_them(page):
+    answers = {
+        "invisible": -2 * page.rho * page.b,
+        "shortfall": page.tau_c * page.sigma**2,
+        "factor": sp.exp(page.x * page.tau),
+    }
+    for name, answer in answers.items():
+        replies = [judge(k * answer, getattr(page, name), {}).outcome for k in (1, 2)]
+        assert replies == ["right", "not yet"], name
