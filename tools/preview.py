@@ -23,7 +23,8 @@ SHOT_HEIGHT = 1900
 def stage(pages: list[Path], folder: Path) -> None:
     """Copy the book into `folder`, with only these pages in its contents."""
     shutil.copytree(ROOT / "book", folder / "book", dirs_exist_ok=True)
-    (folder / "front.md").write_text("# Preview\n\n```{bibliography}\n```\n")
+    (folder / "front.md").write_text("# Preview\n")
+    pages = list(dict.fromkeys([*pages, Path("book/bibliography.md")]))
     chapters = [{"file": page.with_suffix("").as_posix()} for page in pages]
     contents = {"format": "jb-book", "root": "front", "chapters": chapters}
     (folder / "_toc.yml").write_text(yaml.safe_dump(contents))

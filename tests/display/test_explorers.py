@@ -22,9 +22,10 @@ from optionpapers.display import (
     explore,
 )
 from optionpapers.display.figures import figure
-from optionpapers.display.ledger import mentions
 from optionpapers.display.live import widget
 from optionpapers.display.precomputed import explorer_html
+from optionpapers.pages.rows import Row
+from optionpapers.symbolic.verdicts import Verdict
 
 AXES = {"x_label": "x", "y_label": "y"}
 
@@ -49,17 +50,33 @@ def test_the_static_page_holds_every_position():
 
 
 def test_a_live_slider_redraws():
-    _, slider, _, body = widget(EXPLORER).children
+    _, row, _, body = widget(EXPLORER).children
     picture, note = body.children
     before = bytes(picture.value)
-    slider.index = 2
+    row.children[0].value = 3
     assert bytes(picture.value) != before
     assert ">3<" in note.value
 
 
+@pytest.mark.parametrize(
+    ("slider", "typed", "expected"),
+    [
+        (Slider("x", [0.5, 1, 2], 1), 1.2345, "1.2345"),
+        (Slider("x", [0.1, 0.2], 0.1, ".0%"), 12.5, "0.125"),
+        (Slider("x", [0.001, 0.1, 10], 0.1), 0.0123, "0.0123"),
+        (Slider("x", [1, 4, 52], 4), 13, "13"),
+    ],
+)
+def test_a_live_slider_takes_a_typed_value_between_its_positions(slider, typed, expected):
+    _, row, body = widget(explore(lambda x: Note(repr(x)), x=slider)).children
+    row.children[1].value = typed
+    assert row.children[0].value == typed
+    assert f">{expected}<" in body.children[0].value
+
+
 def test_a_live_error_is_shown():
-    _, slider, body = widget(explore(lambda x: Note(f"{1 / x}"), x=Slider("x", [0, 1], 1))).children
-    slider.index = 0
+    _, row, body = widget(explore(lambda x: Note(f"{1 / x}"), x=Slider("x", [0, 1], 1))).children
+    row.children[0].value = 0
     assert "ZeroDivisionError" in body.children[0].value
 
 
@@ -87,6 +104,9 @@ def test_a_slider_must_start_on_one_of_its_values():
 
 
 def test_the_ledger_tells_results_apart():
+    def mentions(place, name):
+        return Row(name).is_mentioned(Verdict("Paper", place, "checked", "", ""))
+
     assert mentions("Figure 3(a), (e)", "Figure 3")
     assert mentions("Proposition 2, (13)", "(13)")
     assert not mentions("Table 10", "Table 1")

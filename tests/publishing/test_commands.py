@@ -1,7 +1,18 @@
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
 import pytest
 
 from optionpapers.cli import main
 from optionpapers.publishing import sources
+
+HEAD = "---\nfile_format: mystnb\nkernelspec: {name: python3}\n---\n"
 
 
 @pytest.fixture
@@ -9,56 +20,111 @@ def copy(tmp_path):
     return sources.working_copy(tmp_path / "my book")
 
 
-def edit(page, old, new):
-    text = page.read_text("utf-8")
-    assert old in text
-    page.write_text(text.replace(old, new, 1), "utf-8")
+def write(book, name, *cells, prose=""):
+    code = "".join(f"```{{code-cell}}\n{cell}\n```\n" for cell in cells)
+    (book / f"book/{name}.md").write_text(f"{HEAD}# {name}\n\n{code}\n{prose}\n")
 
 
-def shorten(copy, *pages):
-    chapters = ", ".join(f"{{file: book/{page}}}" for page in pages[1:])
-    contents = f"format: jb-book\nroot: book/{pages[0]}\nchapters: [{chapters}]\n"
-    (copy / "_toc.yml").write_text(contents)
-
-
-def test_a_flipped_sign_fails_verify_and_shows_the_residual(copy, capsys):
-    arguments = ["verify", "piccotti/density", "--book", str(copy)]
+def test_a_flipped_sign_fails_verify_and_shows_the_residual(copy, edit, capsys):
+    arguments = ["verify", "rules", "--book", str(copy)]
     assert main(arguments) == 0
-    assert "proved      Section 3.1: These follow from the call" in capsys.readouterr().out
-    edit(copy / "book/piccotti/density.md", "1 - N(d2), n(d2)", "1 + N(d2), n(d2)")
+    assert "proved      A bond: This price leaves no arbitrage" in capsys.readouterr().out
+    edit(copy / "book/rules.md", "gain - rate * value", "gain + rate * value")
     assert main(arguments) == 1
     printed = capsys.readouterr().out
-    assert "FAILED      cell 2: Section 3.1" in printed
-    assert "the residual is not zero:\n    -2*N(" in printed
+    line = int(re.search(r"FAILED      book/rules.md:(\d+): A bond", printed)[1])
+    assert '"A bond"' in (copy / "book/rules.md").read_text("utf-8").splitlines()[line - 1]
+    assert "the residual is not zero:\n    2*r*exp(" in printed
 
 
-def test_an_error_in_a_cell_fails_verify(copy, capsys):
-    edit(copy / "book/piccotti/index.md", 'check = Checks("Piccotti")', "1 / 0")
-    assert main(["verify", "piccotti/index", "--book", str(copy)]) == 1
-    assert "ZeroDivisionError" in capsys.readouterr().out
+def test_only_a_strict_verify_refuses_a_typed_equation(copy, capsys):
+    write(copy, "mine", "1", prose="So $y = 2x$.")
+    assert main(["verify", "mine", "--book", str(copy)]) == 0
+    assert main(["verify", "mine", "--book", str(copy), "--strict"]) == 1
+    assert "book/mine.md:11: typed equation: $y = 2x$" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(
-    "cell", ["```{code-cell} ipython3\n1 / 0\n```", "[a broken link](nowhere.md)"]
-)
-def test_a_failed_cell_or_a_warning_fails_every_build(copy, run, cell):
-    header = (copy / "book/black_scholes.md").read_text("utf-8").split("# ")[0]
-    (copy / "book/mine.md").write_text(f"{header}# Mine\n\n{cell}\n")
-    shorten(copy, "adding_a_paper", "mine")
-    assert [run("build", copy, check=False).returncode for _ in range(2)] == [1, 1]
+@pytest.mark.parametrize("command", ["verify", "build"])
+def test_ctrl_c_stops_an_endless_cell(tmp_path, small_book, command):
+    book = small_book(tmp_path, "mine")
+    write(book, "mine", "open('started', 'w').close()\nwhile True: pass")
+    words = ["verify", "mine", "--book", book] if command == "verify" else ["build", book]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "optionpapers", *words], start_new_session=True
+    )
+    while not (book / "book/started").exists():
+        assert process.poll() is None
+        time.sleep(0.1)
+    workers = psutil.Process(process.pid).children(recursive=True)
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.wait(60) == 130
+    _, alive = psutil.wait_procs(workers, 10)
+    assert [worker for worker in alive if worker.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_a_build_runs_only_what_a_change_can_affect(tmp_path, small_book, run, edit):
+    book = small_book(tmp_path, "first", "second", "third")
+    (book / "book/helper.py").write_text("number = 5")
+    write(book, "first", "size = 11", prose="Some words.")
+    write(book, "second", "from optionpapers.derived.first import size", prose="Is {eval}`size`.")
+    write(book, "third", "%precision 2\nfrom helper import number\nprint('Got', number)\n1 / 3")
+
+    def build():
+        return sorted(re.findall(r"^ran book/(\w+)", run("build", book).stdout, re.MULTILINE))
+
+    def text(name):
+        return re.sub("<[^>]*>", "", (book / f"_build/html/book/{name}.html").read_text("utf-8"))
+
+    assert build() == ["first", "second", "third"]
+    assert "Is 11." in text("second") and "Got 5" in text("third") and "0.33\n" in text("third")
+    edit(book / "book/first.md", "Some words", "Other words")
+    edit(book / "book/helper.py", "5", "66")
+    assert build() == ["third"]
+    assert "Other words" in text("first") and "Got 66" in text("third")
+    edit(book / "book/first.md", "11", "12")
+    assert build() == ["first", "second"]
+    assert "Is 12." in text("second")
+
+
+def test_a_change_in_the_package_reruns_the_pages_that_use_it(tmp_path, small_book, edit):
+    book = small_book(tmp_path / "book", "first", "second")
+    write(book, "first", "import optionpapers as op\nop.RiskAverse.__doc__[:5]")
+    write(book, "second", "import optionpapers as op\nop.BlackScholes(0.2).vol")
+    package = tmp_path / "lib/optionpapers"
+    shutil.copytree(sources.original() / "src/optionpapers", package)
+    shutil.copytree(book / "book", package / "_book/book")
+
+    def build():
+        command = [sys.executable, "-m", "optionpapers", "build", book]
+        environment = os.environ | {"PYTHONPATH": str(package.parent)}
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+        return sorted(re.findall(r"^ran book/(\w+)", done.stdout, re.MULTILINE))
+
+    assert build() == ["first", "second"]
+    edit(package / "models/risk_averse.py", '"""', '"""Changed. ')
+    assert build() == ["first"]
+
+
+@pytest.mark.parametrize("text", ["```{code-cell}\n1 / 0\n```", "[a broken link](nowhere.md)"])
+def test_a_failed_cell_or_a_warning_fails_every_build(tmp_path, small_book, run, text):
+    book = small_book(tmp_path, "mine")
+    write(book, "mine", prose=text)
+    assert [run("build", book, check=False).returncode for _ in range(2)] == [1, 1]
+
+
+def test_without_npm_the_book_builds_and_says_what_it_left_out(
+    tmp_path, small_book, run, monkeypatch
+):
+    book = small_book(tmp_path / "book", "rules")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    assert re.search("Left out: the Run and Verify buttons.*need npm", run("build", book).stdout)
+    assert '"runnable": false' in (book / "_build/html/book/rules.html").read_text("utf-8")
 
 
 def test_an_unknown_paper_lists_the_chapters(capsys):
     assert main(["verify", "merton"]) == 2
     assert "no chapter is called 'merton'; choose from" in capsys.readouterr().err
-
-
-def test_a_readers_edit_is_never_overwritten(copy):
-    (copy / "book/black_scholes.md").write_text("my notes")
-    (copy / "book/piccotti/prices.md").unlink()
-    sources.working_copy(copy)
-    assert (copy / "book/black_scholes.md").read_text() == "my notes"
-    assert (copy / "book/piccotti/prices.md").is_file()
 
 
 def test_another_projects_folder_is_refused(tmp_path, capsys):

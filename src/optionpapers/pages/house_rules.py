@@ -41,7 +41,7 @@ def _prose(page: Page) -> _Found:
 
 
 def _layout(page: Page) -> _Found:
-    if page.blocks[0].line == 1:
+    if page.cells and page.blocks[0].line == 1:
         yield 1, "a notebook opens with front matter, between two lines of ---"
     for cell in page.cells:
         for number, line in enumerate(cell.source.splitlines(), start=cell.line):

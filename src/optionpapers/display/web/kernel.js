@@ -30,6 +30,8 @@ class Widgets extends ManagerBase {
 export async function connect(receive) {
   const style = { rel: "stylesheet", href: new URL("kernel.css", import.meta.url) };
   document.head.prepend(Object.assign(document.createElement("link"), style));
+  // The widgets typeset their labels through MathJax 2. The page has 3, and the labels have no TeX.
+  if (window.MathJax) MathJax.Hub ??= { Queue() {} };
   const serverSettings = ServerConnection.makeSettings({ baseUrl: location.origin });
   const model = await KernelAPI.startNew({ name: "python3" }, serverSettings);
   const kernel = new KernelConnection({ model, serverSettings });
