@@ -51,8 +51,11 @@ Claim after (52): Delta and rho are never below their Black-Scholes values
 Claim after (54): Vega is never above its Black-Scholes value
 Figure 6: With a very long secondary call, psi is close to delta
 Figure 7: Psi approaches delta very slowly
-Claim after Figure 7: A perpetual call is worth a share
-Section 6: The correlation time can be read from the variance curve
+Claim after Figure 7: With the replacement (36), a perpetual call is worth a share on average
+Claim in the conclusions:
+  says: Psi hedging is always greater than delta hedging
+  not covered: The averaged hedge depends on how (36) enters it, which the paper does not say
+Section 6: The correlation time can be estimated from the stock's returns
 Footnote 6: The equivalent volatility is the root of the variance's slope
 (A.1) to (A.4): The joint density of return and velocity solves the Fokker-Planck equation
 (A.5) to (A.7): The mean and the covariances, given the velocity
