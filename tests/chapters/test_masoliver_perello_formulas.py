@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 import sympy as sp
 from numpy.testing import assert_allclose
+from scipy.integrate import quad_vec
+
+import optionpapers as op
 from optionpapers.derived.masoliver_perello.first_price import known, slope
 from optionpapers.derived.masoliver_perello.price import K, S, T, formula, k, kappa, r
 from optionpapers.derived.masoliver_perello.velocity import (
@@ -22,9 +25,6 @@ from optionpapers.derived.masoliver_perello.velocity import (
     u,
     w,
 )
-from scipy.integrate import quad_vec
-
-import optionpapers as op
 from optionpapers.numerics.coloured_noise import advance
 from optionpapers.symbolic import Checks, N, n, unfold
 
