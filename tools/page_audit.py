@@ -51,7 +51,7 @@ def hosted(folder: Path) -> Iterator[str]:
 
 @contextmanager
 def opened(browser: Any, path: Path | str, **options: Any) -> Iterator[tuple[Any, list[str]]]:
-    """A file or an address with its maths typeset, and a list of its errors and outside requests."""
+    """A file or an address with its maths typeset, and its errors and outside requests so far."""
     address = path.resolve().as_uri() if isinstance(path, Path) else path
     home = "/".join(address.split("/")[:3]) + "/"
     context = browser.new_context(**{"viewport": DESKTOP, **options})

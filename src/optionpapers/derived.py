@@ -1,7 +1,7 @@
 """The book's results: `from optionpapers.derived.piccotti.prices import call`.
 
 No formula is kept here. An import runs the derivation cells of that page, in the copy of the book
-that you are in, and fails if one of its proofs does. An edit to the page is seen by the next import.
+that you are in, and fails if one of its proofs does. The next import sees an edit.
 """
 
 import sys

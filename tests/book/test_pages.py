@@ -10,7 +10,7 @@ import pytest
 
 import optionpapers as op
 from optionpapers.publishing import sources
-from optionpapers.symbolic.verdicts import verdicts_in
+from optionpapers.symbolic.verdicts import PREMISES, count_proofs, verdicts_in
 
 ROOT = sources.original()
 PAGES = [p.relative_to(ROOT / "book").with_suffix("").as_posix() for p in ROOT.glob("book/**/*.md")]
@@ -19,8 +19,8 @@ RUNNABLE = [p.relative_to(ROOT / "book").with_suffix("").as_posix() for p in sou
 
 
 @pytest.fixture(scope="module")
-def site(run, tmp_path_factory):
-    book = tmp_path_factory.mktemp("book")
+def site(run, tmp_path_factory, pytestconfig):
+    book = Path(pytestconfig.getoption("--book") or tmp_path_factory.mktemp("book")).resolve()
     # What running the tests and JupyterLab leaves behind must not upset the build.
     for litter in (".pytest_cache/README.md", "book/.ipynb_checkpoints/intro.md", "notes.md"):
         (book / litter).parent.mkdir(parents=True, exist_ok=True)
@@ -35,12 +35,29 @@ def html(site, page):
 
 def test_verify_and_the_ledger_report_the_pages_verdicts(site, run):
     shown = [verdict for page in PAGES for verdict in verdicts_in(html(site, page))]
-    tally = run("verify").stdout.splitlines()[-1]
+    shown = [verdict for verdict in shown if verdict.kind not in PREMISES]
+    tally = run("verify", "--strict").stdout.splitlines()[-1]
     counts = re.findall(r"\d+", tally)
     assert sum(map(int, counts)) == len(shown), tally
-    assert "<td><b>All</b></td>" + "".join(f"<td>{n}</td>" for n in counts[:5]) in html(
+    assert "<td><b>All</b></td>" + "".join(f"<td>{n}</td>" for n in counts[:-1]) in html(
         site, "ledger"
     )
+
+
+def test_the_ledger_has_a_row_for_each_result_and_a_graph_for_each_paper(site):
+    sections = dict(
+        re.findall(r'<section id="([\w-]+)">\s*<h2>(.*?)</section>', html(site, "ledger"), re.S)
+    )
+    for paper in ("piccotti", "masoliver-and-perello", "li", "wu-and-wang"):
+        assert re.search(r'<svg.*<a id="[^"]*" href="[^"]*#cell-\d+"><title>', sections[paper])
+        assert ">no verdict<" not in sections[paper]
+        grades = re.findall(r"<i>(changes a result|misprint|wording)</i>", sections[paper])
+        assert grades == sorted(grades)
+    rows = sections["piccotti"].split("Result by result")[1].split("<details>")[0].split("<tr>")
+    (first,), (second,) = ([r for r in rows if f">Proposition {k}</a></td>" in r] for k in (1, 2))
+    assert first.count("border-radius") == 1 and ">proved<" in first
+    assert "Ito" in first and "No arbitrage" not in first
+    assert "No arbitrage" in second and ">Proposition 1</a>" in second
 
 
 def test_every_link_in_the_book_leads_somewhere(site):
@@ -64,6 +81,30 @@ def test_pages_are_small_and_offer_a_notebook(site):
 def test_a_page_is_sound(browser, site, name):
     with page_audit.opened(browser, site / f"{name}.html") as (page, errors):
         assert page_audit.layout_faults(page) + page_audit.explorer_faults(page) + errors == []
+
+
+def test_every_page_with_proofs_verifies_in_the_browser(browser, npm, site):
+    expected = {name: count_proofs(verdicts_in(html(site, name))) for name in PAGES}
+    waiting, running, said = [name for name in PAGES if expected[name]], {}, {}
+    assert len(waiting) > len(PAGES) / 2
+    with page_audit.hosted(site.parent) as host, browser.new_context() as context:
+        # Two at a time, one to a core.
+        while waiting or running:
+            if waiting and len(running) < 2:
+                page = running[waiting.pop()] = context.new_page()
+                page.goto(f"{host}/book/{[*running][-1]}.html")
+                page.get_by_role("button", name="Verify this page").click()
+                continue
+            for name, page in list(running.items()):
+                page.wait_for_timeout(100)
+                stuck = page.evaluate("performance.now()") > 300_000
+                if stuck or page.locator(".op-bar").get_attribute("data-state") != "busy":
+                    said[name] = page.locator(".op-status").inner_text()
+                    running.pop(name).close()
+    ending = "Here, {0} of {0} proofs hold"
+    assert {
+        k: text for k, text in said.items() if not text.endswith(ending.format(expected[k]))
+    } == {}
 
 
 def explorer_at(page, number, *positions):

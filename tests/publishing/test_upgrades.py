@@ -54,7 +54,10 @@ def test_unedited_files_are_replaced_and_edited_ones_are_kept(released, capsys):
         assert texts(released) == texts(ROOT) | own
         said = capsys.readouterr().out
         assert said.count("Kept your") == 1
-        assert Path(said.split("newer text: ")[1].strip()).read_bytes() == texts(ROOT)[[*own][0]]
+        assert (
+            Path(said.split("newer text: ")[1].strip()).read_bytes()
+            == texts(ROOT)["book/piccotti/prices.md"]
+        )
 
 
 def test_a_later_release_is_told_from_an_edit_too(tmp_path, monkeypatch, capsys):

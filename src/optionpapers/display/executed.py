@@ -1,4 +1,4 @@
-"""Run the pages whose outputs are out of date, before Sphinx reads them, and hand the outputs on."""
+"""Run the pages that are out of date before Sphinx reads them, and hand their outputs on."""
 
 from collections import defaultdict
 from pathlib import Path

@@ -57,7 +57,7 @@ def _places(nodes: list[Node], parents: dict[Node, list[Node]]) -> dict[Node, tu
             put(premise, max(known, len(lines) - 2))
         put(node, max(level[p] for p in parents[node]) + 1)
 
-    column = {node: _ACROSS / 2 for node in nodes}
+    column = dict.fromkeys(nodes, _ACROSS / 2)
     for neighbours in (parents, children, parents):
         for line in lines:
             line.sort(key=lambda n: mean(column[o] for o in neighbours[n] or [n]))

@@ -1,7 +1,7 @@
 """The ledger: every verdict of the executed pages, collected while the book is built.
 
 `{ledger} Paper` draws one paper's map. Its option `rows` names the folder that lists the paper's
-results, or its body names them, separated by commas. With no paper, it counts every chapter's verdicts.
+results, or its body names them, separated by commas. With no paper, it counts all the verdicts.
 """
 
 from pathlib import Path

@@ -22,7 +22,7 @@ TAUTOLOGIES, PROOFS = "tautologies", "proofs"
 
 
 def run(pages: list[Path], book: list[Path], root: Path) -> bool:
-    """Try every fault of these pages of the book. True if none is missed, and each proof can fail."""
+    """Try every fault of these pages. True if none is missed, and each proof can fail."""
     require_fork()
     workers = min(thread_count(), len(pages))
     os.environ.update({STATIC_BUILD: "1", "OPTIONPAPERS_THREADS": "1"})
@@ -63,7 +63,7 @@ def _try_page(job: tuple[Path, set[str]]) -> tuple[Counter[str], list[tuple[str,
         gc.freeze()
         proofs = {s for s in page.derivation if replay.clean[s].proofs}
         # Proofs that no change above them has broken; that one has reached; and that fail at all.
-        unbroken, shaken, fallible = set(proofs), set(), set()
+        unbroken, shaken, fallible = set(proofs), set[Statement](), set[Statement]()
 
         def attempt(start: Statement, change: Any) -> Outcome:
             work = partial(replay.attempt, start, change, unbroken - {start})

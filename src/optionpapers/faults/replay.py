@@ -112,7 +112,7 @@ class Replay:
         outcome: Outcome,
         library: bool,
     ) -> bool:
-        """One run from `start` to the end. True if it passed over a library cell that it reached."""
+        """One run from `start` on. True if the change reaches a library cell."""
         earlier = self.before(start)
         # The page's functions hold on to this very dictionary, so it is refilled in place.
         self.namespace.clear()

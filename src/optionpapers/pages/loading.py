@@ -67,6 +67,16 @@ def load(page: Page) -> Loaded:
     return loaded[page.path]
 
 
+def remember(page: Page, names: dict[str, Any], proofs: int) -> None:
+    """Keep the names that a run of the whole page left, so that it need not be run to be loaded."""
+    own = without_answers(page)
+    derived = {name for statement in own for name in statement.writes}
+    others = (s for s in page.statements if s not in own)
+    if not any(derived & statement.writes for statement in others):
+        texts = [earlier.text for earlier in (*upstream(page), page)]
+        loaded[page.path] = Loaded(texts, {k: names[k] for k in derived if k in names}, proofs)
+
+
 def without_answers(page: Page) -> list[Statement]:
     """A page's derivation, less the cells in which the reader answers an exercise."""
     answers = {s.block for s in page.derivation if s.calls("check")}

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from optionpapers.pages import flow
+from optionpapers.pages import flow, loading
 from optionpapers.pages.flow import Statement
-from optionpapers.symbolic.verdicts import CheckFailed, Verdict, listening
+from optionpapers.symbolic.verdicts import CheckFailed, Verdict, count_proofs, listening
 
 
 @dataclass
@@ -34,7 +34,8 @@ def run_page(page: Path) -> PageReport:
     namespace: dict[str, Any] = {"__name__": "__main__"}
     broken: set[Statement] = set()
     with contextlib.chdir(page.parent), listening() as outputs:
-        for statement in flow.read(page).statements:
+        traced = flow.read(page)
+        for statement in traced.statements:
             if broken.intersection(statement.sources.values()):
                 broken.add(statement)
                 continue
@@ -46,6 +47,8 @@ def run_page(page: Path) -> PageReport:
                 # A cell that does not parse may have been meant to define anything.
                 if isinstance(error, SyntaxError):
                     break
+        if not broken:
+            loading.remember(traced, namespace, count_proofs(outputs))
     report.verdicts = [output for output in outputs if isinstance(output, Verdict)]
     report.seconds = time.process_time() - started
     return report

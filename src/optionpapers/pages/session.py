@@ -95,10 +95,7 @@ class Session:
 
     def _run_with_needs(self, page: Page, built: Page, cell: Block) -> None:
         for unit in flow.needs(page, cell):
-            texts, names = self.ran.get(page.units.index(unit), (None, {}))
-            if texts == _basis(page, unit):
-                self.names.update(flow.copies(names))
-            else:
+            if not self._restore(page, unit):
                 self.emit(status="Running the cells that this one needs…")
                 self._run(page, unit)
         self.emit(status="Running…")
@@ -107,11 +104,16 @@ class Session:
         possible = page.units if self.has_library else self._symbolic(page, built)
         for role in (unit for unit in possible if unit.kind == "eval"):
             needs = flow.needs(page, role)
-            known = [self.ran.get(page.units.index(unit), (None, {})) for unit in needs]
-            if cell in needs and [texts for texts, _ in known] == [_basis(page, u) for u in needs]:
-                for _, names in known:
-                    self.names.update(flow.copies(names))
+            if cell in needs and all(self._restore(page, unit) for unit in needs):
                 self._run(page, role)
+
+    def _restore(self, page: Page, unit: Block) -> bool:
+        """Set again the names that this unit set, if it has run since its last change."""
+        last = self.ran.get(page.units.index(unit))
+        if last is None or last[0] != _basis(page, unit):
+            return False
+        self.names.update(flow.copies(last[1]))
+        return True
 
     def _run(self, page: Page, unit: Block) -> int:
         """Run one cell or role, and return its number of proofs."""

@@ -1,4 +1,4 @@
-"""Run a page in IPython, within this process, and give its outputs as a notebook would hold them."""
+"""Run a page in IPython, within this process, and give its outputs as a notebook's."""
 
 import contextlib
 import io

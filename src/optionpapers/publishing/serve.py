@@ -29,7 +29,7 @@ class _Book(JupyterHandler, web.StaticFileHandler):
     """The built pages, for the holder of the token."""
 
     @web.authenticated
-    def get(self, path: str, include_body: bool = True) -> Any:
+    def get(self, path: str, include_body: bool = True) -> Any:  # type: ignore[override]
         self.xsrf_token  # noqa: B018 (reading it sets the cookie)
         return web.StaticFileHandler.get(self, path, include_body)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from optionpapers.display.explorers import STATIC_BUILD
 from optionpapers.numerics.arrays import thread_count
-from optionpapers.pages import flow, house_rules, rows, workers
+from optionpapers.pages import flow, house_rules, loading, rows, workers
 from optionpapers.pages.running import PageReport, run_page
 from optionpapers.pages.typed import typed_equations
 from optionpapers.publishing import sources
@@ -34,7 +34,10 @@ def verify(pages: list[Path], root: Path, strict: bool = False) -> bool:
     counts: Counter[str] = Counter()
     failures, found = [], []
     print(f"Running {len(pages)} page{'s' * (len(pages) != 1)} of {root}", flush=True)
-    for done, (_, report) in enumerate(workers.each(_run, pages, thread_count()), start=1):
+    # The largest chapter goes first, so that no core is left waiting at the end.
+    sizes = Counter(page.parent for page in pages)
+    queue = sorted(pages, key=lambda page: (-sizes[page.parent], _depth(page, root)))
+    for done, (_, report) in enumerate(workers.each(_run, queue, thread_count()), start=1):
         name = report.page.relative_to(root).as_posix()
         note = f"{report.seconds:.1f} s"
         if strict:
@@ -56,6 +59,14 @@ def verify(pages: list[Path], root: Path, strict: bool = False) -> bool:
     where = f" (in {', '.join(sorted(set(failures)))})" if failures else ""
     print(f"\n{tally}; {len(failures)} failed{where}")
     return not failures
+
+
+def _depth(page: Path, root: Path) -> int:
+    """How many pages this one rests on. A broken import is reported when the page runs."""
+    try:
+        return len(loading.upstream(flow.read(page), root))
+    except ImportError:
+        return 0
 
 
 def _whole_chapters(pages: list[Path], root: Path) -> list[Path]:

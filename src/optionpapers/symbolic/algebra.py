@@ -1,6 +1,7 @@
 """Reduce expressions in N, n and exponentials to zero, or to something a reader can take in."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -8,6 +9,7 @@ from optionpapers.symbolic.names import Named, unfold
 from optionpapers.symbolic.normal import N, n
 
 
+@lru_cache(maxsize=4096)
 def canonical(expression: sp.Expr) -> sp.Expr:
     """A rational function of logarithms and roots, in a form that equal ones share."""
     return sp.cancel(sp.expand(sp.expand_log(expression)))
