@@ -3,6 +3,8 @@
 import numpy as np
 import sympy as sp
 from numpy.testing import assert_allclose
+
+import optionpapers as op
 from optionpapers.derived.li.delta import call_delta, put_delta, response
 from optionpapers.derived.li.equilibrium import (
     S,
@@ -18,8 +20,6 @@ from optionpapers.derived.li.equilibrium import (
 from optionpapers.derived.li.options import all_classes, bond, call, density, its_payoff, put, share
 from optionpapers.derived.li.shock import K, strike, y_bar
 from optionpapers.derived.li.volatility import later, stock_later, stock_vol, tau, y
-
-import optionpapers as op
 from optionpapers.papers import li
 from optionpapers.symbolic import Checks, unfold
 
