@@ -1,8 +1,8 @@
 Assumption 1: The stock's price has a constant drift and volatility, (1)
 Assumption 2: The interest rate is known and constant, (2)
-Assumption 3: The stock pays no dividend; needed for Theorem 1 alone
+Assumption 3: The stock pays no dividend; the paper assumes this for Theorem 1 alone
 Assumption 4: Trading costs nothing
-Assumptions 5 to 9: Continuous trading, any fraction, free borrowing and short sales, and no arbitrage; needed for Theorem 1 alone
+Assumptions 5 to 9: Continuous trading, any fraction, free borrowing and short sales, and no arbitrage; the paper assumes these for Theorem 1 alone
 Theorem 1: Under all nine assumptions, calls and puts have the Black-Scholes prices, (3) to (5)
 (6) to (7): The payoffs of a call and a put
 Proposition 1: A price is the discounted expected payoff plus a charge for its risk, (8) to (11)
@@ -10,7 +10,7 @@ Theorem 2: The call's price when risk is the standard deviation, (12) and (13)
 Corollary 1: In a risk-neutral market the call has the Black-Scholes price, (14) and (15)
 Theorem 3: The put's price when risk is the standard deviation, (16) and (17)
 Corollary 2: In a risk-neutral market the put has the Black-Scholes price, (18) and (19)
-Remark 1: The corollaries follow without a hedge. Their risk-neutral market is a further premise, and leaves no room for a dividend
+Remark 1: The corollaries give the prices of Theorem 1 without a hedge. We prove that much, and not that their conditions are weaker, since a risk-neutral market is a further premise
 Section 4.1: The 50ETF's loadings and rate, fitted on the first day
 Table 1: The 50ETF calls on the first day, with their three distances
 Table 2: The 50ETF puts on the first day, with their three distances
