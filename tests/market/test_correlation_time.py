@@ -113,6 +113,13 @@ def test_a_missing_price_lengthens_its_return():
     assert gappy.correlation_time == pytest.approx(uneven.correlation_time, rel=1e-4)
 
 
+@pytest.mark.parametrize("rows", ["D", "B", "12h"])
+def test_empty_rows_change_nothing(rows):
+    days = pd.bdate_range("2020-01-01", periods=400).delete([30, 90, 200])
+    closes = pd.Series(prices(DAY, np.arange(len(days)) * DAY)[0], days)
+    assert estimate_correlation_time(closes.asfreq(rows)) == estimate_correlation_time(closes)
+
+
 def test_overnight_jumps_are_left_out():
     stamps, memory = sessions(40), 10 / 390 * DAY
     days = prices(memory, np.arange(79) / 78 * DAY, paths=40)

@@ -50,3 +50,12 @@ def test_residual_keeps_the_value_of_what_it_rewrites():
         assert float(residual(expression).subs(point)) == pytest.approx(
             float(expression.subs(point))
         )
+
+
+def test_python_numbers_serve_as_limits_and_as_functions():
+    assert gaussian_integral(n(x), x, 0, float("inf")) == sp.Rational(1, 2)
+    assert gaussian_integral(x**2 * n(x), x, -float("inf"), float("inf")) == 1
+    assert float(gaussian_integral(n(x), x, -1.5, 2)) == pytest.approx(
+        float(mpmath.ncdf(2) - mpmath.ncdf(-1.5))
+    )
+    assert ito(3, {x: Process(1, [2])}, t) == Process(0, [0])

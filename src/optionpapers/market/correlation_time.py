@@ -177,6 +177,8 @@ def _returns(prices: Any, time_step: Any) -> tuple[Returns, str]:
         if prices.index.hasnans:
             raise ValueError("prices has a row with no date; drop it or give it one")
         series = pd.Series(values, prices.index).groupby(level=0).last()
+        # An empty row says nothing of when the market is open, so it must not set the clock.
+        series = series.dropna() if time_step is None else series
         values = series.to_numpy()
     known = np.flatnonzero(~np.isnan(values))
     _require_enough(len(known) - 1)
