@@ -51,7 +51,7 @@ Claim after (52): Delta and rho are never below their Black-Scholes values
 Claim after (54): Vega is never above its Black-Scholes value
 Figure 6: With a very long secondary call, psi is close to delta
 Figure 7: Psi approaches delta very slowly
-Claim after Figure 7: With the replacement (36), a perpetual call is worth a share on average
+Claim after Figure 7: A perpetual call is worth a share (on average, in our reading of step (36))
 Claim in the conclusions:
   says: Psi hedging is always greater than delta hedging
   not covered: The averaged hedge depends on how (36) enters it, which the paper does not say
