@@ -1,10 +1,10 @@
 (1) to (4): A bank account, a lognormal true price, and a quote that carries a random error
-Section 2.1: A mean-reverting error has a settled variance, and a varying volatility may be averaged
-Proposition 1: The quote is a diffusion, whose variance adds those of the price and the error, (5) and (6)
+Section 2.1: A mean-reverting error has a settled variance
+Proposition 1: The quote is a diffusion, whose variance adds those of the price and the error and twice their covariance, (5) and (6)
 (7) to (9): One hedge cancels both shocks, and leaves the Black-Scholes equation at the quote's volatility
 (10) to (12): A change of variables gives a heat equation, which its Green function solves
-Proposition 2: Calls and puts have the Black-Scholes prices, (13) to (15), at the quote's volatility
-Corollary 1: Options are dearer than in Black-Scholes just above a threshold correlation, (16)
+Proposition 2: If today's error is zero, calls and puts have the Black-Scholes prices, (13) to (15), at the quote's volatility
+Corollary 1: Options are dearer than in Black-Scholes above a threshold correlation, and cheaper below it, (16)
 Figure 1: What the error adds to a call, by strike and expiry
 Table 1: Call prices, by strike, error volatility and correlation
 Proposition 3: The five usual Greeks and two new ones, (17) to (23)
@@ -25,7 +25,7 @@ Table 8: The call's sensitivity to the error's correlation
 Section 3.1: Call prices imply a lognormal density, which spreads out with the quote's volatility
 Figure 4: The implied density and distribution, by error volatility and correlation
 (A.1) to (A.8): The proof of Proposition 1, by Ito's lemma
-Introduction: The paper's summary of its results
+Introduction: Its sentence on the correlations at which an error makes a call dearer
 Empirical remarks:
   says: Links to published evidence on weekend returns, demand pressure, liquidity and firm value
   not covered: They rest on other authors' data
