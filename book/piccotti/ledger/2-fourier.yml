@@ -1,6 +1,6 @@
 Proposition 5: >-
   With stochastic volatility, interest and jumps, a call is two chances of exercise, each a Fourier
-  integral of a product of characteristic functions
+  integral of a product of characteristic functions, (26) to (28)
 (A.9) to (A.12): With the quote and the bond as numeraires, a call is the stock and the strike, each times a chance
 (A.13): The characteristic function of the final log quote under each numeraire
 (A.14): The density is the inverse Fourier transform of the characteristic function

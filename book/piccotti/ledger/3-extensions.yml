@@ -1,8 +1,10 @@
 Section 3.3: With no dividend, an American call is never worth exercising early
-Proposition 6: Near expiry and with no expiry, the error lowers a put's exercise boundary just above the threshold correlation, (29)
+Proposition 6: >-
+  Near expiry, by (A.27), and with no expiry, the error lowers a put's exercise boundary at every
+  correlation above the threshold, and raises it at every one below, (29)
 Figure 5: American calls and puts, by error volatility and correlation
 Section 3.4: A firm's equity is a call on its assets, struck at its debt
-Proposition 7: The error raises the equity's value just above the threshold correlation, (30)
+Proposition 7: The error raises the equity's value if and only if the correlation exceeds the threshold, (30)
 Table 9: Chances of default, by debt, error volatility and correlation
 Section 3.5: An asset's dividends are reinvested at its true price
 Proposition 8: One formula prices options on a stock with a dividend, on a currency and on an exchange, (31) to (34)
@@ -17,4 +19,4 @@ Proposition 8: One formula prices options on a stock with a dividend, on a curre
 (A.34) to (A.37): At today's equity, a more volatile quote implies more volatile assets
 (A.38) to (A.44): The drifts and covariances of two quotes with errors
 (A.45) to (A.51): Hedging with both assets leaves the Black-Scholes equation in two variables
-(A.52): Margrabe's formula, with yields
+(A.52): Margrabe's formula, with yields, once the two lines under (31) are mended
