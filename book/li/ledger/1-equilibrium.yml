@@ -1,6 +1,6 @@
 (1): The dividend has a known volatility, and each class believes in its own constant growth rate
 (2): The stock, with its dividends, is a diffusion in each class's eyes
-Section 2.1: Utility is logarithmic; the pessimists are the least patient, and the optimists the most
+Section 2.1: Utility is logarithmic, and the classes are ranked by patience; from Lemma 2 on, the patient are the optimists
 (3): The growth of the dividend's logarithm
 (4): The surprise that each class sees in that growth
 (5): Beliefs about the stock's drift differ by the optimism times its volatility
@@ -15,7 +15,7 @@ Lemma 1: Each investor eats a fixed fraction of her wealth, and holds stock in p
 (14): The state prices of the other two classes
 Proposition 1: The prices of risk, the interest rate and the stock's price in equilibrium
 (15): The stock is a multiple of the dividend, which depends on the wealth ratios
-Section 2.4: With common beliefs, or with equal patience, the stock does not depend on the wealth ratios
+Section 2.4: A remark on (15), that with common beliefs, or with equal patience, the stock does not depend on the wealth ratios
 (16): A wealth ratio at a later date, as a function of the shock
 (17): The dividend at a later date, as a function of the shock
 Lemma 2: The stock rises with the shock, so it ends above a strike just when the shock ends above a threshold
@@ -24,7 +24,7 @@ Lemma 2: The stock rises with the shock, so it ends above a strike just when the
 Proposition 2: Calls, puts and bonds have closed forms, with one Black-Scholes term for each class
 Corollary 1: A call's delta is its response to the shock, over the stock's
 (20): The stock's volatility
-Figure 1: A call's delta against the wealth ratios, and how far the Black-Scholes delta is from it (redrawn from the caption)
+Figure 1: In panel (b), the Black-Scholes delta misses the true one (redrawn from the caption; we pass no verdict on panel (a))
 (21): The dividend yield is the discount rate, averaged by wealth
 (22): The implied volatility, at today's rate and dividend yield
 Figure 2: Pessimists make a smirk, and optimists turn it into a smile (redrawn from the caption)

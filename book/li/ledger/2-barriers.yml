@@ -1,4 +1,4 @@
-Section 4: A flat barrier for the stock is a known curve for the shock, which straight pieces can stand in for
+Section 4: In the closed forms, a straight line stands in for the curve that a flat barrier makes for the shock
 Lemma 3: That curve's slope is a weighted average of three constants, and so lies between them
 Figure 5: Two broken lines enclose the curve (redrawn from the caption)
 (23): An up-and-out call is the average of its payoff times the state price, over the paths that survive
@@ -16,7 +16,7 @@ Footnote 11:
 (30) to (31): The building block of Proposition 4, the payoff's value for a shock that starts at a mirror point
 (32): The one-touch as an integral over the date of the touch
 (33): That integral in closed form
-Lemma B.1: The density of the paths that miss a broken line, at its corners
+Lemma B.1: The density of the paths that miss a broken line, at its corners (proved here for two pieces, and checked for more)
 (34): That density, as one factor for each piece
 (35): The same density, in terms of the distances from the barrier
 (36): For one line, it is the free density less a mirror image
