@@ -4,6 +4,7 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 
 from optionpapers import compare_command
@@ -47,7 +48,8 @@ def _faults(arguments: argparse.Namespace) -> int:
     if arguments.only == "book" or not (arguments.only or arguments.modules):
         sound &= book.run(list(pages), sources.pages(root), root)
     if arguments.only != "book":
-        tests = root / "tests" if not arguments.chapter and (root / "tests").is_dir() else None
+        has_tests = (root / "tests").is_dir() and find_spec("pytest") is not None
+        tests = root / "tests" if has_tests and not arguments.chapter else None
         sound &= campaign.run(modules, list(pages), tests)
     return 0 if sound else 1
 

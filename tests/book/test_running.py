@@ -154,6 +154,15 @@ def test_an_edit_cannot_hide_a_proof_from_verification(browser, host):
         assert "has SymPy, but no numpy" in outcome(page)
 
 
+def test_an_edit_that_sets_a_name_afresh_clears_the_verdicts_that_read_it(browser, host):
+    with page_audit.opened(browser, f"{host}/{PRICE}") as (page, _):
+        integral, parity = cell_with(page, "sp.Integral"), cell_with(page, "Put-call parity")
+        rewrite(integral, "show(", "print(a)\nshow(")
+        expect(parity).to_have_attribute("data-state", "built")
+        rewrite(integral, "show(", "K = 2 * K\nshow(")
+        expect(parity).to_have_attribute("data-state", "stale")
+
+
 def test_from_a_file_one_line_says_how_to_run(browser, book):
     with page_audit.opened(browser, book / "_build/html" / PRICE) as (page, errors):
         expect(page.locator(".op-panel")).to_contain_text("optionpapers serve")

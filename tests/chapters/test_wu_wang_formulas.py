@@ -5,6 +5,9 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 import sympy as sp
+from scipy.special import ndtri
+
+import optionpapers as op
 from optionpapers.derived.wu_wang.prices import (
     K,
     S,
@@ -23,9 +26,6 @@ from optionpapers.derived.wu_wang.prices import (
 )
 from optionpapers.derived.wu_wang.risk_measures import semideviations, shortfalls, z
 from optionpapers.derived.wu_wang.theorems import printed_call, printed_put
-from scipy.special import ndtri
-
-import optionpapers as op
 from optionpapers.models.risk_measures import ExpectedShortfall, Semideviation
 from optionpapers.papers.wu_wang.as_printed import AsPrinted
 from optionpapers.symbolic import Checks, unfold

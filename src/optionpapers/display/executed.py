@@ -43,6 +43,8 @@ def read_notebook(text: str) -> Any:
     notebook = read_myst_markdown_notebook(text, env.myst_config, add_source_map=True, path=path)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     outputs, page = _build["outputs"].latest.get(path), flow.read(path)
+    if outputs is not None and _build["units"][path] != [unit.source for unit in page.units]:
+        raise PageFailed(f"{path} was edited during the build; build again")
     _build["roles"] = roles = defaultdict(list)
     if outputs is not None and len(cells) == len(page.cells):
         for number, (unit, shown) in enumerate(zip(page.units, outputs, strict=True)):
@@ -84,6 +86,7 @@ def _run_pages(app: Sphinx, env: Any, *changes: set[str]) -> list[str]:
     outputs: Outputs = _build["outputs"]
     paths = {name: Path(env.doc2path(name)) for name in sorted(env.found_docs)}
     kept = [path for path in paths.values() if can_be_kept(path)]
+    _build["units"] = {path: [unit.source for unit in flow.read(path).units] for path in kept}
     stale = [path for path in kept if not outputs.is_current(path)]
     _LOG.info("running %d of %d pages", len(stale), len(kept))
     failures = []

@@ -55,28 +55,8 @@ def _describe_page(
     path = Path(app.env.doc2path(document))
     if tree is None or (name := _name(app, path)) is None or not flow.read(path).cells:
         return
-    page, root = flow.read(path), Path(app.srcdir)
-
-    def loads(unit: Any) -> list[str | None]:
-        direct = [
-            loading.page_named(s.loads, root)
-            for s in page.statements
-            if s.block == unit and s.loads
-        ]
-        return [
-            _name(app, p.path) for first in direct for p in [*loading.upstream(first, root), first]
-        ]
-
-    units = [
-        {
-            "id": f"cell-{page.cells.index(unit) + 1}" if unit.kind == "cell" else f"eval-{number}",
-            "source": unit.source if unit.kind == "cell" else None,
-            "library": unit in page.library,
-            "needs": [page.units.index(cell) for cell in flow.needs(page, unit)],
-            "loads": list(filter(None, dict.fromkeys(loads(unit)))),
-        }
-        for number, unit in enumerate(page.units)
-    ]
+    page = flow.read(path)
+    units = [_describe_unit(app, page, number) for number in range(len(page.units))]
     data = {
         "page": name,
         "units": units,
@@ -86,6 +66,28 @@ def _describe_page(
     text = json.dumps(data).replace("<", "\\u003c")
     context["body"] += f'<script type="application/json" id="op-page">{text}</script>'
     app.add_js_file("run.js", loading_method="defer")
+
+
+def _describe_unit(app: Sphinx, page: flow.Page, number: int) -> dict[str, Any]:
+    """What run.js must know of a cell or a role, to tell when an edit makes its output stale."""
+    root, unit = Path(app.srcdir), page.units[number]
+    needs = flow.needs(page, unit)
+    direct = [
+        loading.page_named(s.loads, root) for s in page.statements if s.block == unit and s.loads
+    ]
+    loads = (
+        _name(app, p.path) for first in direct for p in [*loading.upstream(first, root), first]
+    )
+    return {
+        "id": f"cell-{page.cells.index(unit) + 1}" if unit.kind == "cell" else f"eval-{number}",
+        "source": unit.source if unit.kind == "cell" else None,
+        "library": unit in page.library,
+        "needs": [page.units.index(cell) for cell in needs],
+        "reads": sorted(
+            {k for s in page.statements if s.block in (*needs, unit) for k in s.sources}
+        ),
+        "loads": list(filter(None, dict.fromkeys(loads))),
+    }
 
 
 def _write_book(app: Sphinx, failure: Exception | None) -> None:

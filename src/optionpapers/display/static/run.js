@@ -45,15 +45,21 @@
   const keys = keysOf(units.map((unit) => unit.source));
   const earlier = [...new Set(units.flatMap((unit) => unit.loads))];
 
+  const namesSet = (text) => (text.match(/^\s*(?:[\w, ()]+=(?!=)|def \w+|(?:from|import) .*)/gm) ?? []).join(" ").split(/\W+/);
+  const newNames = (at, text) => namesSet(text).filter((name) => !namesSet(units[at].source ?? "").includes(name));
+
   // The reader's edits on which a unit rests, as text. It is empty if the book's output holds.
   function basis(unit) {
     const cells = [...unit.needs, unit.number];
-    const own = cells.map((at) => stored(page)[keys[at]]);
+    const edits = stored(page);
+    // An edit may also set a name that the unit reads; and an edited cell may read from any above it.
+    const isEdited = cells.some((at) => keys[at] in edits);
+    const own = keys
+      .slice(0, unit.number + 1)
+      .map((key, at) => key in edits && (isEdited || newNames(at, edits[key]).some((name) => unit.reads.includes(name))) && edits[key]);
     const loaded = cells.flatMap((at) => units[at].loads).map(stored);
-    const changed = own.some((text) => text !== undefined) || loaded.some((e) => Object.keys(e).length);
-    // An edited cell may read from any cell above it.
-    const above = keys.slice(0, unit.number).map((key) => stored(page)[key]);
-    return changed ? JSON.stringify([own, loaded, own.some(Boolean) && above]) : "";
+    const changed = own.some((text) => text !== false) || loaded.some((other) => Object.keys(other).length);
+    return changed ? JSON.stringify([own, loaded]) : "";
   }
 
   const status = make("div", { className: "op-status" });
@@ -166,8 +172,9 @@
   }
 
   async function halt() {
+    const mine = busy;
     if (!(await Promise.resolve(engine?.stop()).catch(() => false))) engine = undefined;
-    receive({ done: "Stopped.", ok: false });
+    if (busy === mine) receive({ done: "Stopped.", ok: false });
   }
 
   function receive(event) {
