@@ -2,10 +2,12 @@ Section 3.3: With no dividend, an American call is never worth exercising early
 Proposition 6: >-
   Near expiry, by (A.27), and with no expiry, the error lowers a put's exercise boundary at every
   correlation above the threshold, and raises it at every one below, (29)
+Text on Proposition 6: The early-exercise premium falls as the error's variance rises
 Figure 5: American calls and puts, by error volatility and correlation
 Section 3.4: A firm's equity is a call on its assets, struck at its debt
 Proposition 7: The error raises the equity's value if and only if the correlation exceeds the threshold, (30)
 Table 9: Chances of default, by debt, error volatility and correlation
+Text on Table 9: Above the threshold correlation default is likelier, and it is not monotone in the debt
 Section 3.5: An asset's dividends are reinvested at its true price
 Proposition 8: One formula prices options on a stock with a dividend, on a currency and on an exchange, (31) to (34)
 (A.17) to (A.18): An American put is worth what the best stopping rule gives
