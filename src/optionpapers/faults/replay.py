@@ -21,6 +21,7 @@ from optionpapers.symbolic.equations import Inline
 from optionpapers.symbolic.verdicts import Verdict, listening
 
 CAUGHT, ENDLESS, MISSED, HARMLESS = "caught", "did not end", "missed", "changed nothing"
+_SECONDS_TO_COMPARE = 20
 
 
 @dataclass
@@ -148,8 +149,11 @@ class Replay:
             changed -= statement.writes
             changed |= {k for k, v in effect.names.items() if not _same(v, clean.names.get(k))}
         if outcome.fate != CAUGHT and (library or not passed_over):
-            signal.setitimer(signal.ITIMER_PROF, 0)
-            outcome.detail = self._difference(effects)
+            signal.setitimer(signal.ITIMER_PROF, _SECONDS_TO_COMPARE)
+            try:
+                outcome.detail = self._difference(effects)
+            except _OutOfTime:
+                outcome.detail = "it could not be shown to change nothing"
             outcome.fate = MISSED if outcome.detail else HARMLESS
         return passed_over
 

@@ -20,7 +20,16 @@ from optionpapers.pages import flow, workers
 
 # What only MyST-NB's own kernel can do. A page that uses it is run there, at every build.
 _NEEDS_KERNEL = re.compile(r"raises-exception|skip-execution|^:load:|```\{eval[}:]", re.MULTILINE)
-_PRELOADED = ["IPython", "jupyter_client", "pandas", "scipy.stats", "scipy.signal", "sympy"]
+_PRELOADED = [
+    "IPython",
+    "jupyter_client",
+    "pandas",
+    "scipy.stats",
+    "scipy.signal",
+    "sympy",
+    "sympy.tensor.tensor",
+    "sympy.physics.units",
+]
 
 
 class Outputs:

@@ -70,6 +70,11 @@ def run_in_shell(path: Path, seconds: int) -> tuple[list[list[Output]], list[str
     """
     from jupyter_client.jsonutil import json_default
 
+    # The command that started this process is no part of what the page uses.
+    for name in [name for name in sys.modules if name.startswith("optionpapers.")]:
+        if not name.startswith("optionpapers.pages"):
+            del sys.modules[name]
+            vars(sys.modules["optionpapers"]).pop(name.split(".")[1], None)
     files = _watch_files()
     os.chdir(path.parent)
     sys.path.insert(0, "")
