@@ -12,7 +12,6 @@ from sphinx.application import Sphinx
 from optionpapers.display import executed, ledger, runnable
 from optionpapers.display.explorers import STATIC_BUILD
 from optionpapers.display.precomputed import STATIC, plotly_script
-from optionpapers.publishing.additions import missing_references
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -25,7 +24,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_css_file("explorer.css")
     app.add_css_file("book.css")
     app.connect("builder-inited", _copy_assets)
-    app.connect("config-inited", _add_references)
     app.connect("doctree-read", _name_solutions)
     app.connect("doctree-read", _unlink_omitted)
     app.connect("html-page-context", _add_scripts)
@@ -51,12 +49,6 @@ def _name_solutions(app: Sphinx, tree: nodes.document) -> None:
     for cell in tree.findall(nodes.container):
         if cell.get("hide_mode") == "all":
             cell["prompt_show"], cell["prompt_hide"] = "Show a solution", "Hide the solution"
-
-
-def _add_references(app: Sphinx, config: Any) -> None:
-    root = Path(app.srcdir)
-    if extra := missing_references(root, [root / name for name in config.bibtex_bibfiles or []]):
-        config.bibtex_bibfiles = [*config.bibtex_bibfiles, str(extra)]
 
 
 def _unlink_omitted(app: Sphinx, tree: nodes.document) -> None:

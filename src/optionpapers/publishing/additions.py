@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from optionpapers.pages.finding import NEWER
 
 # The pages of the first release. Any other is new to a reader whose contents date from then.
@@ -16,8 +18,6 @@ _FIRST_RELEASE = Path(__file__).with_name("first_release.json")
 
 def completed_contents(root: Path) -> Path:
     """The table of contents, with each new page beside the one that it stands next to in ours."""
-    import yaml
-
     own, newer = root / "_toc.yml", root / NEWER / "_toc.yml"
     if not newer.is_file():
         return own
@@ -36,16 +36,18 @@ def completed_contents(root: Path) -> Path:
     return _store(root / "_build/_toc.yml", yaml.safe_dump(contents))
 
 
-def missing_references(root: Path, files: list[Path]) -> Path | None:
-    """A file of the entries in our bibliography that none of the reader's `files` has."""
+def completed_references(root: Path) -> list[str]:
+    """The bibliography's files: the reader's, and then one of our entries that they lack."""
     from pybtex.database import BibliographyData, parse_file
 
+    files = yaml.safe_load((root / "_config.yml").read_text("utf-8")).get("bibtex_bibfiles", [])
     newer = root / NEWER / "book/references.bib"
     if not newer.is_file():
-        return None
-    known = {key for file in files if file.is_file() for key in parse_file(file).entries}
+        return list(files)
+    known = {key for f in files if (root / f).is_file() for key in parse_file(root / f).entries}
     entries = {key: entry for key, entry in parse_file(newer).entries.items() if key not in known}
-    return _store(root / "_build/references.bib", BibliographyData(entries).to_string("bibtex"))
+    text = BibliographyData(entries).to_string("bibtex")
+    return [*files, str(_store(root / "_build/references.bib", text))]
 
 
 def _lists(node: Any) -> Iterator[list[dict[str, Any]]]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from optionpapers.numerics.arrays import thread_count
 from optionpapers.pages import flow
 from optionpapers.pages.outputs import digest
-from optionpapers.publishing.additions import completed_contents
+from optionpapers.publishing.additions import completed_contents, completed_references
 from optionpapers.publishing.copies import is_hidden
 
 _TARGET = re.compile(r"^(?:#+ .*|\(.*\)=|:(?:name|label): .*)$", re.MULTILINE)
@@ -41,7 +41,11 @@ def build(root: Path) -> Path | None:
         output / "html",
         noconfig=True,
         path_config=root / "_config.yml",
-        confoverrides={"external_toc_path": contents.as_posix(), "latex_individualpages": False},
+        confoverrides={
+            "external_toc_path": contents.as_posix(),
+            "bibtex_bibfiles": completed_references(root),
+            "latex_individualpages": False,
+        },
         warningiserror=True,
         keep_going=True,
         jobs=thread_count(),
