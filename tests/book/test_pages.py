@@ -57,7 +57,7 @@ def test_the_ledger_has_a_row_for_each_result_and_a_graph_for_each_paper(site):
     (first,), (second,) = ([r for r in rows if f">Proposition {k}</a></td>" in r] for k in (1, 2))
     assert first.count("border-radius") == 1 and ">proved<" in first
     assert "Ito" in first and "No arbitrage" not in first
-    assert "No arbitrage" in second and ">Proposition 1</a>" in second
+    assert "No arbitrage" in second and ">(10) to (12)</a>" in second
 
 
 def test_every_link_in_the_book_leads_somewhere(site):

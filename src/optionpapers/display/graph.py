@@ -6,7 +6,7 @@ from collections.abc import Callable
 from statistics import mean
 
 from optionpapers.display.proof_map import Node
-from optionpapers.symbolic.verdicts import colour, plain
+from optionpapers.symbolic.verdicts import PREMISES, badge, colour, plain
 
 _ACROSS, _WIDTH, _HEIGHT, _GAP, _DROP = 5, 138, 50, 12, 30
 
@@ -29,9 +29,10 @@ def graph_svg(nodes: list[Node], link: Callable[[Node], str], name: str) -> str:
     lit = ",".join(f".op-graph:has(#{i}:is(:hover,:focus)) .{i}" for i in ids.values())
     width, height = _ACROSS * (_WIDTH + _GAP), max(y for _, y in places.values()) + _HEIGHT + 2
     return (
-        f"<style>{lit}{{opacity:1;stroke-width:2.5}}</style>"
+        f"<style>{lit}{{opacity:1!important;stroke-width:2.5}}</style>"
         f'<div class="op-graph"><svg viewBox="0 0 {width} {height}" role="group" '
         f'aria-label="What rests on what">{"".join(edges + boxes)}</svg></div>'
+        f'<p class="op-aside">{" ".join(map(badge, dict.fromkeys(n.status for n in nodes)))}</p>'
     )
 
 
@@ -69,6 +70,7 @@ def _places(nodes: list[Node], parents: dict[Node, list[Node]]) -> dict[Node, tu
 
 def _edge(start: tuple[float, float], end: tuple[float, float], classes: str) -> str:
     (x, y), (u, v) = (start[0] + _WIDTH / 2, start[1] + _HEIGHT), (end[0] + _WIDTH / 2, end[1])
+    classes += " op-far" * (v - y > 2 * (_HEIGHT + _DROP))
     return f'<path class="{classes}" d="M{x},{y} C{x},{y + _DROP} {u},{v - _DROP} {u},{v}"/>'
 
 
@@ -76,14 +78,15 @@ def _box(node: Node, x: float, y: float, target: str, name: str) -> str:
     title, says = (" ".join(plain(text).split()) for text in (node.row.name, node.row.says))
     lines = [
         *textwrap.wrap(title, 21, max_lines=1, placeholder="…"),
-        *textwrap.wrap(says, 26, max_lines=2, placeholder="…"),
+        *textwrap.wrap(says, 25, max_lines=2, placeholder="…"),
     ]
+    corner = 18 if node.status in PREMISES else 3
     texts = "".join(
         f'<text x="{x + _WIDTH / 2}" y="{y + 15 + 14 * at}">{html.escape(line)}</text>'
         for at, line in enumerate(lines)
     )
     return (
         f'<a id="{name}" href="{target}"><title>{html.escape(f"{title} ({node.status}): {says}")}'
-        f'</title><rect x="{x}" y="{y}" width="{_WIDTH}" height="{_HEIGHT}" rx="6" '
+        f'</title><rect x="{x}" y="{y}" width="{_WIDTH}" height="{_HEIGHT}" rx="{corner}" '
         f'fill="{colour(node.status)}"/>{texts}</a>'
     )

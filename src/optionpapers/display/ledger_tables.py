@@ -8,9 +8,20 @@ from collections.abc import Callable, Iterable
 from optionpapers.display.graph import graph_svg
 from optionpapers.display.proof_map import Node
 from optionpapers.pages.support import Entry
-from optionpapers.symbolic.verdicts import AGAINST, COLOURS, GRADES, Verdict, badge, markup
+from optionpapers.symbolic.verdicts import (
+    AGAINST,
+    COLOURS,
+    GRADES,
+    PREMISES,
+    Verdict,
+    badge,
+    markup,
+    plain,
+)
 
 Link = Callable[[Entry], str]
+# Every row is the paper's, so its formulas need not say so.
+_CAPTION = r"\textsf{in the paper}\quad"
 
 
 def summary(verdicts: list[Verdict]) -> str:
@@ -72,13 +83,21 @@ def _row(node: Node, link: Link) -> list[str]:
     entry, name = node.entry, markup(node.row.name)
     says = node.row.says or (entry.verdict.statement if entry else "")
     statement = f"{markup(says)}." * bool(says)
-    formulas = dict.fromkeys(e.verdict.formula for e in node.grounds if e.verdict.formula)
+    formulas = dict.fromkeys(
+        e.verdict.formula.replace(_CAPTION, "") for e in node.grounds if e.verdict.formula
+    )
     if formulas:
         shown = (f'<span class="math">\\({html.escape(tex)}\\)</span>' for tex in formulas)
         statement += f'<div class="op-formula" tabindex="0">{"<br>".join(shown)}</div>'
-    support = (_anchor(link(n.entry), markup(n.row.name)) for n in node.support if n.entry)
     others = [e for e in node.own + node.remarks if e is not entry and e.verdict.kind in AGAINST]
-    statement += _aside("Rests on", "; ".join(support))
+    beneath = {
+        "Rests on": [n for n in node.parents if n.status not in PREMISES],
+        "Assumptions": [n for n in node.support if n.status == "assumed"],
+        "Rules": [n for n in node.support if n.status == "rule"],
+    }
+    for title, nodes in beneath.items():
+        links = (_anchor(link(n.entry), markup(n.row.name), n.row.says) for n in nodes if n.entry)
+        statement += _aside(title, "; ".join(links))
     statement += _aside("See also", named(others, lambda v: f"{v.place} ({v.label})"))
     statement += _aside("Why not", "" if entry else markup(node.row.uncovered))
     return [_anchor(link(entry), name) if entry else name, badge(node.status), statement]
@@ -88,8 +107,9 @@ def _aside(title: str, content: str) -> str:
     return f'<div class="op-aside"><i>{title}:</i> {content}.</div>' if content else ""
 
 
-def _anchor(target: str, content: str) -> str:
-    return f'<a href="{target}">{content}</a>'
+def _anchor(target: str, content: str, hint: str = "") -> str:
+    title = f' title="{html.escape(plain(hint))}"' if hint else ""
+    return f'<a href="{target}"{title}>{content}</a>'
 
 
 def _table(head: list[str], rows: Iterable[list[str]]) -> str:

@@ -26,8 +26,8 @@ class Node:
 
     @property
     def grounds(self) -> list[Entry]:
-        """Its own verdicts of the kind that sets its status."""
-        return [entry for entry in self.own if entry.verdict.label == self.status]
+        """Its own proofs, and its verdicts of the kind that sets its status."""
+        return [entry for entry in self.own if entry.verdict.label in (self.status, "proved")]
 
     @property
     def status(self) -> str:
@@ -67,14 +67,25 @@ def chart(
         if entry.verdict.kind in PREMISES
     ]
     derived = [node for node in results if node.own and node.status not in PREMISES]
-    derived.sort(key=lambda node: min(book.index(e) for e in node.grounds))
-    # A statement belongs to the first row that proves something of it, so there is no circle.
-    owners = {s: node for node in premises for s in support.vouched_for(node.own[0], root)}
-    for node in derived:
-        met = {owners.get(s) for entry in node.grounds for s in support.behind(entry, root)}
-        met |= {deeper for other in met if other for deeper in other.support}
-        node.support = [other for other in premises + derived if other in met]
-        for statement in (s for entry in node.grounds for s in support.vouched_for(entry, root)):
-            owners.setdefault(statement, node)
+    _join(premises, derived, checks, root)
     used = {other for node in derived for other in node.support}
     return [n for n in premises if n in used or n.own[0].verdict.paper == paper], results
+
+
+def _join(premises: list[Node], results: list[Node], checks: list[Entry], root: Path) -> None:
+    """Fill in each result's support. A statement belongs to the first row that vouches for it."""
+    owners = {s: node for node in premises for s in support.vouched_for(node.own[0], root)}
+    beneath: dict[Node, set[Node]] = {node: set() for node in premises + results}
+    for entry in checks:
+        rows = [node for node in results if entry in node.grounds]
+        met = {owners[s] for s in support.behind(entry, root) if s in owners} if rows else set()
+        for node in rows:
+            # Two rows may each use a part of the other. The later use is left out of the graph.
+            below = [other for other in met if other is not node and node not in beneath[other]]
+            gained = {deeper for other in below for deeper in (other, *beneath[other])}
+            for above in [node, *(other for other in results if node in beneath[other])]:
+                beneath[above] |= gained
+            for statement in support.vouched_for(entry, root):
+                owners.setdefault(statement, node)
+    for node in results:
+        node.support = [other for other in premises + results if other in beneath[node]]

@@ -94,7 +94,7 @@
       unit.reset.hidden = !(keys[unit.number] in edits);
       unit.note.textContent = {
         built: fixed ? "Needs the library: runs under optionpapers serve" : "",
-        rerun: "Run on your machine",
+        rerun: "Ran on your machine",
         edited: "Your result, from your edit",
         stale: fixed ? "Rests on your edit: runs under optionpapers serve" : "Changed by your edit: run it",
       }[state];
