@@ -72,6 +72,9 @@ def opened(browser: Any, path: Path | str, **options: Any) -> Iterator[tuple[Any
     page.on("console", on_console)
     page.add_init_script(path=_PROBES)
     page.goto(address)
+    # The front page is a redirection.
+    page.locator("article").first.wait_for()
+    page.wait_for_load_state()
     page.evaluate("() => window.MathJax?.startup?.promise")
     yield page, faults
     context.close()

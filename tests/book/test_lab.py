@@ -8,6 +8,8 @@ import time
 
 import pytest
 
+import optionpapers as op
+
 
 @pytest.fixture
 def lab(browser, tmp_path):
@@ -44,12 +46,13 @@ def test_a_chapter_runs_and_a_slider_redraws_its_figure(lab):
     page.locator(".lm-MenuBar-itemLabel", has_text="Run").click()
     page.locator('.lm-Menu [data-command="runmenu:run-all"]').click()
 
-    page.locator(".op-verdict", has_text="never monotonic").wait_for()
+    page.locator(".op-verdict", has_text="The maximum is interior").wait_for()
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
     page.locator(".jp-MarkdownCell", has_text="with a correlation of -0.12").wait_for()
+    best = op.PricingErrors(0.15, 0.1, rate=0.03).gamma_maximising_corr(100, 92.4, 0.5)
     picture = page.locator("img.widget-image").first
     before = picture.screenshot()
-    page.locator(".noUi-handle").first.press("ArrowRight")
-    page.locator(".widget-readout", has_text="92.5").wait_for()
-    page.locator(".op-note", has_text="gives -0.5").wait_for()
+    page.locator(".widget-text input").first.fill("92.4")
+    page.keyboard.press("Enter")
+    page.locator(".op-note", has_text=f"gives {best:.3f}").wait_for()
     assert picture.screenshot() != before

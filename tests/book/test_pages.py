@@ -116,7 +116,7 @@ def explorer_at(page, number, *positions):
 
 
 def test_a_curve_shows_the_librarys_values(browser, site):
-    with page_audit.opened(browser, site / "black_scholes.html") as (page, _):
+    with page_audit.opened(browser, site / "black_scholes_greeks.html") as (page, _):
         explorer = explorer_at(page, 0, 2, 3, 3)
         explorer.locator("input").first.press("ArrowRight")
         page_audit.bring_into_view(explorer)
@@ -127,7 +127,7 @@ def test_a_curve_shows_the_librarys_values(browser, site):
 
 
 def test_a_surface_and_a_table_show_the_librarys_values(browser, site):
-    with page_audit.opened(browser, site / "piccotti/prices.html") as (page, _):
+    with page_audit.opened(browser, site / "piccotti/dearer.html") as (page, _):
         ((surface,),) = page_audit.shown(explorer_at(page, 0, 3, 6))["plots"]
         last_cell = explorer_at(page, 1, 4, 3, 1).locator("td").last.inner_text()
     contracts = 100, 100 * np.array(surface["x"]), np.array(surface["y"])[:, None]

@@ -7,6 +7,7 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import page_audit
 import pytest
 
 from optionpapers.publishing import sources
@@ -37,7 +38,7 @@ def git_url(folder):
 
 
 @pytest.mark.parametrize("package", [wheel, git_url])
-def test_an_install_builds_and_verifies(tmp_path, package):
+def test_an_install_verifies_builds_and_serves(tmp_path, browser, npm, package):
     environment = tmp_path / "environment"
     venv.create(environment, symlinks=True)
     python, command = environment / "bin/python", environment / "bin/optionpapers"
@@ -50,9 +51,9 @@ def test_an_install_builds_and_verifies(tmp_path, package):
     carried = packages / "optionpapers/_book"
     names = [[p.relative_to(root) for p in sources.pages(root)] for root in (carried, ROOT)]
     assert names[0] == names[1]
-    printed = call(command, "verify", "piccotti/index", cwd=tmp_path)
+    printed = call(command, "verify", "piccotti/dearer", cwd=tmp_path)
     assert str(carried) in printed
-    assert "1,998 of 1,998" in printed
+    assert "252 of 252" in printed
 
     # The whole book is built in tests/book. Here a reader's own contents page keeps it short.
     book = tmp_path / sources.DEFAULT_FOLDER
@@ -61,3 +62,16 @@ def test_an_install_builds_and_verifies(tmp_path, package):
     assert (book / "_build/html/index.html").as_uri() in call(command, "build", cwd=tmp_path)
     assert "data-verdict" in (book / "_build/html/book/piccotti/exercises.html").read_text("utf-8")
     assert (book / "_build/html/_static/explorer.js").is_file()
+
+    words = [command, "serve", "--no-browser", "--port=0"]
+    with subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = next(line for line in server.stdout if "token=" in line).split()[-1]
+            with page_audit.opened(browser, address) as (page, _):
+                page.get_by_role("button", name="Verify this page").click()
+                assert page_audit.outcome(page).endswith("proofs hold")
+                assert page.evaluate(
+                    "performance.getEntries().some((e) => /kernel.js/.test(e.name))"
+                )
+        finally:
+            server.terminate()

@@ -13,9 +13,11 @@ from sphinx.util.docutils import SphinxDirective
 
 from optionpapers.display import ledger_tables, proof_map
 from optionpapers.pages import flow
-from optionpapers.pages.rows import Row, rows_in
+from optionpapers.pages.rows import Row, mentions, rows_in
 from optionpapers.pages.support import Entry
 from optionpapers.symbolic.verdicts import Verdict, verdicts_in
+
+__all__ = ["Entry", "mentions", "setup"]
 
 
 class _Placeholder(nodes.General, nodes.Element):

@@ -37,9 +37,15 @@ class Row:
         return bool(parts(self.name) & parts(verdict.place))
 
     def is_mentioned(self, verdict: Verdict) -> bool:
-        """Whether the verdict's place names this result: "Table 1" is not in "Table 10"."""
-        names = (rf"(?<!\w){re.escape(name)}(?!\.?\d)" for name in parts(self.name))
-        return any(re.search(name, part) for name in names for part in parts(verdict.place))
+        """Whether the verdict's place names this result, perhaps among other words."""
+        return any(
+            mentions(part, name) for name in parts(self.name) for part in parts(verdict.place)
+        )
+
+
+def mentions(place: str, result: str) -> bool:
+    """Whether a place names this result: "Table 1" is not in "Table 10"."""
+    return re.search(rf"(?<!\w){re.escape(result)}(?!\.?\d)", place) is not None
 
 
 def rows_in(folder: Path) -> list[Row]:
