@@ -69,6 +69,7 @@ def test_a_reader_gets_back_the_same_value(seed):
     [
         (sp.Add(x, x, y, evaluate=False), "x + x + y"),
         (y - x, "y - x"),
+        (sp.log(x) ** 2, r"\left[\ln{\left(x \right)}\right]^{2}"),
         (f(x, y).diff(x, 2, y), "{f}_{x x y}"),
         (f(x).diff(x, 2), r"{f}''{\left(x \right)}"),
         (

@@ -26,6 +26,11 @@ class _Printer(LatexPrinter):
         first = next((i for i, term in enumerate(terms) if not term.could_extract_minus_sign()), 0)
         return [terms.pop(first), *terms]
 
+    def _print_log(self, expr: sp.log, exp: str | None = None) -> str:
+        # SymPy puts a power after the bracket, where it reads as a power of the argument.
+        text = str(super()._print_log(expr))
+        return text if exp is None else rf"\left[{text}\right]^{{{exp}}}"
+
     def _print_Derivative(self, expr: sp.Derivative) -> str:
         call, counts = expr.expr, expr.variable_count
         plain = isinstance(call, AppliedUndef) and all(a.is_Symbol for a in call.args)
