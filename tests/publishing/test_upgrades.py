@@ -1,7 +1,5 @@
 """A copy of the first release keeps working, and takes our corrections without losing an edit."""
 
-import io
-import subprocess
 import tarfile
 from pathlib import Path
 
@@ -11,16 +9,13 @@ import yaml
 from optionpapers.publishing import additions, copies, sources
 
 ROOT = sources.original()
-FIRST_RELEASE = "3164ff9"
+# The output of `git archive 3164ff9 book _toc.yml _config.yml`.
+FIRST_RELEASE = Path(__file__).with_name("first_release.tar.xz")
 
 
 @pytest.fixture
 def released(tmp_path):
-    command = ["git", "archive", FIRST_RELEASE, "book", "_toc.yml", "_config.yml"]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True)
-    if done.returncode:
-        pytest.skip("the first release is not in this checkout's history")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+    with tarfile.open(FIRST_RELEASE) as archive:
         archive.extractall(tmp_path / "copy", filter="data")
     return tmp_path / "copy"
 

@@ -1,8 +1,9 @@
 """Load the results of a page, by running its derivation cells and their proofs.
 
-A page is run again only if its text has changed, or that of a page which it loads.
+A page is run again only if those cells have changed, or those of a page which it loads.
 """
 
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -52,7 +53,7 @@ def load(page: Page) -> Loaded:
     CheckFailed
         If a proof on that page fails, or a cell cannot be run.
     """
-    texts = [earlier.text for earlier in (*upstream(page), page)]
+    texts = _basis(page)
     if page.path not in loaded or loaded[page.path].texts != texts:
         names: dict[str, Any] = {"__name__": "__main__"}
         with listening() as outputs:
@@ -73,10 +74,17 @@ def remember(page: Page, names: dict[str, Any], proofs: int) -> None:
     derived = {name for statement in own for name in statement.writes}
     others = (s for s in page.statements if s not in own)
     if not any(derived & statement.writes for statement in others):
-        texts = [earlier.text for earlier in (*upstream(page), page)]
+        texts = _basis(page)
         loaded[page.path] = Loaded(texts, {k: names[k] for k in derived if k in names}, proofs)
 
 
+def _basis(page: Page) -> list[str]:
+    """The code that a page's results come from."""
+    cells = (s.block for other in (*upstream(page), page) for s in without_answers(other))
+    return [cell.source for cell in dict.fromkeys(cells)]
+
+
+@lru_cache(maxsize=512)
 def without_answers(page: Page) -> list[Statement]:
     """A page's derivation, less the cells in which the reader answers an exercise."""
     answers = {s.block for s in page.derivation if s.calls("check")}
