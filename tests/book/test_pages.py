@@ -63,7 +63,7 @@ def test_the_ledger_has_a_row_for_each_result_and_a_graph_for_each_paper(site):
 def test_every_link_in_the_book_leads_somewhere(site):
     texts = {(site / f"{page}.html").resolve(): html(site, page) for page in PAGES}
     for path, text in texts.items():
-        for target, anchor in re.findall(r'<a [^>]*href="([^":#]+)#?([^"]*)"', text):
+        for target, anchor in re.findall(r'<a [^>]*href="([^":#]+)(?:#([^"]*))?"', text):
             linked = (path.parent / target).resolve()
             assert linked.is_file(), f"{path.name} links to {target}"
             assert not anchor or f'id="{anchor}"' in texts[linked], f"{target}#{anchor}"

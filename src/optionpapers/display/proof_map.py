@@ -73,19 +73,21 @@ def chart(
 
 
 def _join(premises: list[Node], results: list[Node], checks: list[Entry], root: Path) -> None:
-    """Fill in each result's support. A statement belongs to the first row that vouches for it."""
-    owners = {s: node for node in premises for s in support.vouched_for(node.own[0], root)}
+    """Fill in each result's support. A statement belongs to the first rows to vouch for it."""
+    owners = {s: [node] for node in premises for s in support.vouched_for(node.own[0], root)}
     beneath: dict[Node, set[Node]] = {node: set() for node in premises + results}
     for entry in checks:
         rows = [node for node in results if entry in node.grounds]
-        met = {owners[s] for s in support.behind(entry, root) if s in owners} if rows else set()
+        if not rows:
+            continue
+        met = {node for s in support.behind(entry, root) for node in owners.get(s, [])} - set(rows)
         for node in rows:
             # Two rows may each use a part of the other. The later use is left out of the graph.
-            below = [other for other in met if other is not node and node not in beneath[other]]
+            below = [other for other in met if node not in beneath[other]]
             gained = {deeper for other in below for deeper in (other, *beneath[other])}
             for above in [node, *(other for other in results if node in beneath[other])]:
                 beneath[above] |= gained
-            for statement in support.vouched_for(entry, root):
-                owners.setdefault(statement, node)
+        for statement in support.vouched_for(entry, root):
+            owners.setdefault(statement, rows)
     for node in results:
         node.support = [other for other in premises + results if other in beneath[node]]
