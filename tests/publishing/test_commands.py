@@ -12,7 +12,7 @@ import pytest
 from optionpapers.cli import main
 from optionpapers.publishing import sources
 
-HEAD = "---\nfile_format: mystnb\nkernelspec: {name: python3}\n---\n"
+HEAD = "---\nfile_format: mystnb\nkernelspec: {name: python3, display_name: Python 3}\n---\n"
 
 
 @pytest.fixture
@@ -105,11 +105,19 @@ def test_a_change_in_the_package_reruns_the_pages_that_use_it(tmp_path, small_bo
     assert build() == ["first"]
 
 
-@pytest.mark.parametrize("text", ["```{code-cell}\n1 / 0\n```", "[a broken link](nowhere.md)"])
-def test_a_failed_cell_or_a_warning_fails_every_build(tmp_path, small_book, run, text):
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("```{code-cell}\n1 / 0\n```", "book/mine.md:9: ZeroDivisionError"),
+        ("[a broken link](nowhere.md)", "target not found: 'nowhere.md'"),
+    ],
+)
+def test_a_failed_cell_or_a_warning_fails_every_build(tmp_path, small_book, run, text, cause):
     book = small_book(tmp_path, "mine")
     write(book, "mine", prose=text)
-    assert [run("build", book, check=False).returncode for _ in range(2)] == [1, 1]
+    for _ in range(2):
+        done = run("build", book, check=False)
+        assert done.returncode == 1 and cause in done.stderr, done.stderr
 
 
 def test_without_npm_the_book_builds_and_says_what_it_left_out(

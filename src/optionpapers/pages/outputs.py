@@ -20,6 +20,7 @@ from optionpapers.pages import flow, workers
 
 # What only MyST-NB's own kernel can do. A page that uses it is run there, at every build.
 _NEEDS_KERNEL = re.compile(r"raises-exception|skip-execution|^:load:|```\{eval[}:]", re.MULTILINE)
+_PYTHON_KERNEL = re.compile(r"""\bname: *["']?python3["']?\s*(?:[,}]|$)""", re.MULTILINE)
 _PRELOADED = [
     "IPython",
     "jupyter_client",
@@ -82,10 +83,8 @@ def can_be_kept(page: Path) -> bool:
     if page.suffix != ".md":
         return False
     text = flow.read(page).text
-    kernel = re.search(
-        r"^(?:kernelspec:.*|  )name: *([\w.-]+)", text.split("\n---")[0], re.MULTILINE
-    )
-    return kernel is not None and kernel[1] == "python3" and not _NEEDS_KERNEL.search(text)
+    in_python = _PYTHON_KERNEL.search(text.split("\n---")[0]) is not None
+    return text.startswith("---") and in_python and not _NEEDS_KERNEL.search(text)
 
 
 def digest(*texts: object) -> str:
