@@ -65,7 +65,9 @@ def test_ctrl_c_stops_an_endless_cell(tmp_path, small_book, command):
 def test_a_build_runs_only_what_a_change_can_affect(tmp_path, small_book, run, edit):
     book = small_book(tmp_path, "first", "second", "third")
     (book / "book/helper.py").write_text("number = 5")
-    write(book, "first", "size = 11", prose="Some words.")
+    scratch = "open('scratch.txt', 'w').close()\ntext = open('scratch.txt').read()"
+    (book / "book/scratch.txt").touch()
+    write(book, "first", "size = 11", scratch, prose="Some words.")
     write(book, "second", "from optionpapers.derived.first import size", prose="Is {eval}`size`.")
     write(book, "third", "%precision 2\nfrom helper import number\nprint('Got', number)\n1 / 3")
 

@@ -106,11 +106,17 @@ def _line_in_cell(error: BaseException) -> int:
 
 
 def _watch_files() -> set[str]:
+    """A growing set of the files that are read, less those that the page has itself written."""
     opened: set[str] = set()
+    written: set[str] = set()
 
     def note(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and isinstance(arguments[0], str | Path) and arguments[1] in ("r", "rb"):
-            opened.add(os.path.abspath(arguments[0]))
+        if event == "open" and isinstance(arguments[0], str | Path):
+            path, mode = os.path.abspath(arguments[0]), arguments[1] or ""
+            if mode.startswith(("w", "x")):
+                written.add(path)
+            elif mode.startswith("r") and path not in written:
+                opened.add(path)
 
     sys.addaudithook(note)
     return opened

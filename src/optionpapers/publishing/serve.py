@@ -10,9 +10,11 @@ import webbrowser
 from pathlib import Path
 from typing import Any
 
+import zmq
 from jupyter_server.auth.identity import IdentityProvider
 from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.serverapp import ServerApp
+from jupyter_server.services.kernels.kernelmanager import MappingKernelManager
 from tornado import web
 from traitlets.config import Config
 
@@ -65,6 +67,9 @@ def serve(root: Path, port: int, open_browser: bool) -> int:
     settings = Config()
     settings.IdentityProvider.token = token
     settings.KernelSpecManager.kernel_dirs = []
+    # Otherwise each kernel warns that its local connection is not encrypted.
+    if hasattr(MappingKernelManager, "transport_encryption") and zmq.has("curve"):
+        settings.MappingKernelManager.transport_encryption = "auto"
     # Each open page has a kernel, which goes soon after the page is closed.
     settings.MappingKernelManager.update(cull_idle_timeout=60, cull_interval=30, cull_busy=True)
     settings.ServerApp.update(
