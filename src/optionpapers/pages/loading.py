@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from optionpapers.pages import finding, flow
 from optionpapers.pages.flow import Page, Statement
-from optionpapers.symbolic.verdicts import CheckFailed, count_proofs, listening
+from optionpapers.symbolic.verdicts import CheckFailed, count_proofs, explain, listening
 
 
 class Loaded(NamedTuple):
@@ -61,9 +61,8 @@ def load(page: Page) -> Loaded:
                 try:
                     eval(statement.code, names)
                 except Exception as error:
-                    kind = "" if isinstance(error, CheckFailed) else f"{type(error).__name__}: "
                     where = f"{page.path.parent.name}/{page.path.name}, line {statement.line}"
-                    raise CheckFailed(f"{where}: {kind}{error}") from None
+                    raise CheckFailed(f"{where}: {explain(error)}") from None
         loaded[page.path] = Loaded(texts, names, count_proofs(outputs))
     return loaded[page.path]
 

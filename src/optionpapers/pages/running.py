@@ -9,7 +9,7 @@ from typing import Any
 
 from optionpapers.pages import flow, loading
 from optionpapers.pages.flow import Statement
-from optionpapers.symbolic.verdicts import CheckFailed, Verdict, count_proofs, listening
+from optionpapers.symbolic.verdicts import Verdict, count_proofs, explain, listening
 
 
 @dataclass
@@ -58,5 +58,4 @@ def describe(error: BaseException, statement: Statement) -> str:
     """The failure, after the line of the page at which it arose."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame.lineno for frame in frames if frame.filename == statement.code.co_filename]
-    kind = "" if isinstance(error, CheckFailed) else f"{type(error).__name__}: "
-    return f"{own[-1] if own else statement.line}: {kind}{error}"
+    return f"{own[-1] if own else statement.line}: {explain(error)}"

@@ -2,7 +2,7 @@
 
 A request has `page`, `cell` (a unit's number, or None to verify the page) and `edits`, which maps
 each edited page to its cells' numbers and their new texts. The answer is a series of events:
-`status` (progress), `start`, `html`, `widget` and `end` (for one `unit`), and at last `done`.
+`status` (progress), `start`, `html` and `widget` (for one `unit`), and at last `done`.
 """
 
 import ast
@@ -21,7 +21,7 @@ from optionpapers.pages.flow import Page
 from optionpapers.pages.parsing import Block
 from optionpapers.symbolic import verdicts
 from optionpapers.symbolic.equations import Inline, tex
-from optionpapers.symbolic.verdicts import CheckFailed, count_proofs, markup
+from optionpapers.symbolic.verdicts import CheckFailed, count_proofs, explain, markup
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -152,13 +152,12 @@ class Session:
         written = {name for statement in statements for name in statement.writes}
         fresh = {k: v for k, v in self.names.items() if k in written or before.get(k) is not v}
         self.ran[number] = _basis(page, unit), flow.copies(fresh)
-        self.emit(unit=number, end=True)
         return count_proofs(outputs)
 
     def _explain(self, error: BaseException) -> str:
         if isinstance(error, ModuleNotFoundError) and not self.has_library:
             return f"the browser has SymPy, but no {error.name}. This runs under `make serve`."
-        return str(error) if isinstance(error, CheckFailed) else f"{type(error).__name__}: {error}"
+        return explain(error)
 
 
 def _edited(path: Path, text: str, edits: Mapping[str, str]) -> str:

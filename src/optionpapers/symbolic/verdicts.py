@@ -29,6 +29,11 @@ class CheckFailed(AssertionError):
     """A claim of the book did not hold."""
 
 
+def explain(error: BaseException) -> str:
+    """A failed check in its own words, and any other error after the name of its kind."""
+    return str(error) if isinstance(error, CheckFailed) else f"{type(error).__name__}: {error}"
+
+
 @dataclass(frozen=True)
 class Verdict:
     """One passed check, or one premise. Text fields may hold TeX between dollar signs.
